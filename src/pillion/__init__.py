@@ -1,0 +1,54 @@
+"""The shortest round for one vehicle carrying one load at a time, with a proof."""
+
+# Names load on first use, so that the contest program never pays for NumPy, or even for typing.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pillion.errors import InputError, Interrupted, NoRoundError, PillionError, PillionWarning
+    from pillion.plan import Block, Leg, Plan
+    from pillion.problem import Order
+    from pillion.solver.control import Progress
+    from pillion.solver.solve import solve
+    from pillion.travel.matrix import Matrix
+    from pillion.travel.points import Points
+    from pillion.travel.roads import Roads
+
+__all__ = [
+    "Block",
+    "InputError",
+    "Interrupted",
+    "Leg",
+    "Matrix",
+    "NoRoundError",
+    "Order",
+    "PillionError",
+    "PillionWarning",
+    "Plan",
+    "Points",
+    "Progress",
+    "Roads",
+    "solve",
+]
+
+_MODULES = {
+    "errors": ("InputError", "Interrupted", "NoRoundError", "PillionError", "PillionWarning"),
+    "plan": ("Block", "Leg", "Plan"),
+    "problem": ("Order",),
+    "solver.control": ("Progress",),
+    "solver.solve": ("solve",),
+    "travel.matrix": ("Matrix",),
+    "travel.points": ("Points",),
+    "travel.roads": ("Roads",),
+}
+
+
+def __getattr__(name: str) -> object:
+    from importlib import import_module
+
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"pillion.{module}"), name)
+    raise AttributeError(f"module 'pillion' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,78 @@
+"""Array types and small array tools shared by travel and solver."""
+
+import operator
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+NO_WAY = 2**60
+"""The length of a leg that cannot be driven. A few of them add up without overflow."""
+
+
+def ints(values: ArrayLike) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def exact_dot(left: Ints, right: Ints) -> int:
+    """The dot product as a Python integer, whatever its size."""
+    if np.abs(left.astype(np.float64) * right).sum() < 2.0**62:
+        return int(left @ right)
+    return int(sum(map(operator.mul, left.tolist(), right.tolist())))
+
+
+def sum_by(keys: Ints, values: Ints, size: int) -> Ints:
+    """Totals for each key. Unlike `bincount`, exact beyond 2**53."""
+    totals = np.zeros(size, np.int64)
+    np.add.at(totals, keys, values)
+    return totals
+
+
+def best_of_each(keys: Ints, values: Ints, count: int) -> Ints:
+    """The positions of the `count` smallest values of each key, sorted by key and value."""
+    order = np.lexsort((values, keys))
+    ranked = keys[order]
+    return ints(order[np.arange(len(order)) - np.searchsorted(ranked, ranked) < count])
+
+
+def components(size: int, tails: Ints, heads: Ints) -> tuple[int, Ints]:
+    """The number of connected components, and each node's, whichever way the arcs point."""
+    # Not SciPy's: importing it takes longer than solving a small table.
+    root = np.arange(size)
+    while len(tails):
+        low, high = np.minimum(root[tails], root[heads]), np.maximum(root[tails], root[heads])
+        apart = low != high
+        tails, heads = low[apart], high[apart]
+        np.minimum.at(root, heads, tails)
+        while not np.array_equal(above := root[root], root):
+            root = above
+    is_root = root == np.arange(size)
+    return int(is_root.sum()), ints((np.cumsum(is_root) - 1)[root])
+
+
+class Arcs(NamedTuple):
+    """Arcs as three parallel arrays."""
+
+    tails: Ints
+    heads: Ints
+    lengths: Ints
+
+    def take(self, which: Ints | Mask) -> Self:
+        return type(self)(self.tails[which], self.heads[which], self.lengths[which])
+
+    def keys(self) -> Ints:
+        """One number for each pair of ends, ordered by tail and then head."""
+        return self.tails << 32 | self.heads
+
+    def distinct(self) -> Self:
+        """The first arc of each pair of ends, sorted."""
+        return self.take(ints(np.unique(self.keys(), return_index=True)[1]))
+
+    @classmethod
+    def joined(cls, *parts: "Arcs") -> Self:
+        nothing = np.empty(0, np.int64)
+        return cls(*(np.concatenate([nothing, *(part[i] for part in parts)]) for i in range(3)))

@@ -1,0 +1,12 @@
+"""The largest input that Pillion takes. Below these, no 64-bit sum in the solver overflows."""
+
+MAX_FILE_BYTES = 2**30
+MAX_PLACES = 20_000_000
+MAX_TABLE_PLACES = 10_000
+MAX_ORDERS = 5_000_000
+MAX_LOADS = 10**15
+"""For one order, and for all of them together."""
+MAX_LENGTH = 10**12
+"""For one road or table entry, counted in its last decimal place."""
+MAX_ROAD_TOTAL = 10**15
+"""For all roads together, counted likewise: every path then fits a float exactly."""

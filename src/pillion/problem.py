@@ -1,0 +1,103 @@
+"""What is to be solved: travel, orders and the two ends, checked and numbered in one place."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pillion.arrays import Ints, ints
+from pillion.errors import InputError
+from pillion.limits import MAX_LOADS, MAX_ORDERS
+from pillion.travel.base import Travel
+from pillion.travel.places import listed
+
+ANYWHERE = -1
+"""Where an open round ends: a place that every other reaches for free."""
+
+
+class Order(NamedTuple):
+    """Carry `count` loads from `pickup` to `drop`, one at a time."""
+
+    pickup: Hashable
+    drop: Hashable
+    count: int = 1  # type: ignore[assignment]  # hides tuple.count
+    name: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Orders as given, and as arrays of positions in `travel.places`."""
+
+    travel: Travel
+    orders: Sequence[Order]
+    pickups: Ints
+    drops: Ints
+    counts: Ints
+    home: int
+    end: int
+    """A position, or ANYWHERE."""
+
+
+def make_problem(
+    travel: Travel,
+    orders: Iterable[Sequence[Any]],
+    home: Hashable,
+    end: Hashable | None = None,
+    open: bool = False,
+) -> Problem:
+    if not isinstance(travel, Travel):
+        raise InputError(f"travel must be Roads, Matrix or Points, not {type(travel).__name__}")
+    if open and end is not None:
+        raise InputError("a round has either an end or is open, not both")
+    if hasattr(orders, "columns"):
+        from pillion.read.frames import orders_from_frame
+
+        orders = orders_from_frame(orders)
+    rows = listed(orders, "the orders")
+    if len(rows) > MAX_ORDERS:
+        raise InputError(f"there are {len(rows):,} orders; the limit is {MAX_ORDERS:,}")
+    checked = [_checked_order(row, number) for number, row in enumerate(rows, 1)]
+    counts = [order.count for order in checked]
+    if sum(counts) > MAX_LOADS:
+        raise InputError(f"the orders have more than {MAX_LOADS:,} loads, which is the limit")
+
+    def position(place: Hashable, role: str, number: int = 0) -> int:
+        try:
+            return travel.positions[place]
+        except (KeyError, TypeError):
+            where = f"order {number}: " if number else ""
+            twins = [known for known in travel.places if str(known) == str(place)]
+            hint = f" (there is {twins[0]!r}, of another type)" if twins else ""
+            raise InputError(f"{where}{role} {place!r} is not a known place{hint}") from None
+
+    start = position(home, "home")
+    return Problem(
+        travel,
+        checked,
+        ints([position(order.pickup, "pickup", at) for at, order in enumerate(checked, 1)]),
+        ints([position(order.drop, "drop", at) for at, order in enumerate(checked, 1)]),
+        ints(counts),
+        start,
+        ANYWHERE if open else start if end is None else position(end, "end"),
+    )
+
+
+def _checked_order(row: Any, number: int) -> Order:
+    try:
+        if isinstance(row, str | bytes | dict | set):
+            raise TypeError
+        order = row if type(row) is Order else Order(*row)
+    except TypeError:
+        raise InputError(
+            f"order {number} is {row!r}, not (from, to), (from, to, count) "
+            "or (from, to, count, name)"
+        ) from None
+    if order.name is not None and not isinstance(order.name, str):
+        order = order._replace(name=str(order.name))
+    if type(order.count) is int and order.count >= 0:
+        return order
+    try:
+        if (count := int(order.count)) == order.count and count >= 0:
+            return order._replace(count=count)
+    except (TypeError, ValueError, ArithmeticError):
+        pass
+    raise InputError(f"order {number}: the count is {order.count!r}, not a whole number from 0 up")

@@ -1,0 +1,1 @@
+"""The stages that find and prove a round. They know no file format."""

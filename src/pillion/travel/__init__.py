@@ -1,0 +1,1 @@
+"""How far it is from A to B: on roads, by a table or between points."""

@@ -1,0 +1,81 @@
+"""The one interface behind which every source of distances sits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pillion.arrays import NO_WAY, Arcs, Floats, Ints, ints
+from pillion.scale import Scale
+
+BATCH = 2**20
+"""Roughly how many arcs or table cells are held at a time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Where the places lie. Only drawings and exports use it."""
+
+    coordinates: Floats
+    """A row for each place: x, y or longitude, latitude. NaN where unknown."""
+    is_lonlat: bool = False
+    shapes: Mapping[tuple[int, int], Floats] = field(default_factory=dict)
+    """For a (tail, head) whose shortest road bends: its points between the two, tail first."""
+    credit: str = ""
+
+
+class Travel(ABC):
+    """Distances between places. Methods take places by position and give lengths in ticks."""
+
+    places: list[Hashable]
+    positions: dict[Hashable, int]
+    scale: Scale
+    unit: str = ""
+    geography: Geography | None = None
+
+    @abstractmethod
+    def lengths(self, sources: Ints, targets: Ints) -> Ints:
+        """From each source to its own target: 0 for the same place, NO_WAY if there is none."""
+
+    def table(self, sources: Ints, targets: Ints) -> Ints:
+        """From every source to every target."""
+        rows = np.empty((len(sources), len(targets)), np.int64)
+        for row, source in zip(rows, sources, strict=True):
+            row[:] = self.lengths(np.full(len(targets), source), targets)
+        return rows
+
+    def paths(self, sources: Ints, targets: Ints) -> list[list[int]]:
+        """The places on the way from each source to its own target, both included."""
+        pairs = zip(sources.tolist(), targets.tolist(), strict=True)
+        return [[source] if source == target else [source, target] for source, target in pairs]
+
+    def cheapest(
+        self, sources: Ints, targets: Ints, bonus: Ints, limits: Ints, count: int
+    ) -> Iterator[Arcs]:
+        """For each source, the `count` targets with the least length minus bonus, in batches.
+
+        Only targets where that value is below the source's limit are given, and none of those is
+        missed unless `count` others are as cheap. Arcs hold positions in `sources` and `targets`.
+        """
+        step = max(1, BATCH // max(1, len(targets)))
+        for start in range(0, len(sources), step):
+            rows = self.table(sources[start : start + step], targets)
+            arcs = cheapest_in_table(rows, bonus, limits[start : start + step], count)
+            yield arcs._replace(tails=arcs.tails + start)
+
+
+def cheapest_in_table(table: Ints, bonus: Ints, limits: Ints, count: int) -> Arcs:
+    """`Travel.cheapest` for a table at hand."""
+    values = table - bonus
+    wanted = (values < limits[:, None]) & (table < NO_WAY)
+    crowded = np.flatnonzero(wanted.sum(axis=1) > count)
+    if len(crowded):
+        # Each row starts elsewhere, or ties would send every source to the same few targets.
+        width = table.shape[1]
+        turned = (np.arange(width) + crowded[:, None] * 7919) % width
+        ranks = np.argpartition(values[crowded[:, None], turned], count - 1, axis=1)[:, :count]
+        wanted[crowded] = False
+        wanted[crowded[:, None], np.take_along_axis(turned, ranks, axis=1)] = True
+    tails, heads = np.nonzero(wanted)
+    return Arcs(ints(tails), ints(heads), table[tails, heads])

@@ -1,0 +1,53 @@
+"""Checks on the places and coordinates that a caller hands to any kind of travel."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from pillion.arrays import Floats
+from pillion.errors import InputError
+from pillion.limits import MAX_LENGTH, MAX_PLACES
+from pillion.scale import as_floats
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    try:
+        iterator = iter(None if isinstance(values, str | bytes) else values)  # type: ignore[arg-type]
+    except TypeError:
+        raise InputError(f"{what} must be a list, not {values!r}") from None
+    return list(iterator)
+
+
+def number_places(places: list[Hashable]) -> dict[Hashable, int]:
+    """Each place's position, refusing repeats."""
+    if len(places) > MAX_PLACES:
+        raise InputError(f"there are {len(places):,} places; the limit is {MAX_PLACES:,}")
+    try:
+        positions = {place: position for position, place in enumerate(places)}
+    except TypeError as error:
+        raise InputError(f"a place must be hashable ({error})") from None
+    if len(positions) < len(places):
+        repeated = next(place for at, place in enumerate(places) if positions[place] != at)
+        raise InputError(f"place {repeated!r} is listed twice")
+    return positions
+
+
+def coordinate_rows(coordinates: Any, latlon: bool) -> tuple[list[Hashable], Floats]:
+    """The places of a mapping, and their rows of x, y or of longitude, latitude."""
+    if not isinstance(coordinates, Mapping):
+        coordinates = dict(enumerate(listed(coordinates, "the coordinates")))
+    places = list(coordinates)
+    flat: list[Any] = []
+    for place, pair in coordinates.items():
+        try:
+            first, second = pair
+        except (TypeError, ValueError):
+            raise InputError(f"place {place!r} needs two coordinates, not {pair!r}") from None
+        flat += (first, second)
+    rows = as_floats(flat, lambda at: f"a coordinate of {places[at // 2]!r}").reshape(-1, 2)
+    bounds = (90, 180) if latlon else (MAX_LENGTH, MAX_LENGTH)
+    for at in np.flatnonzero(~(np.abs(rows) <= bounds).all(axis=1))[:1].tolist():
+        rule = "latitude within ±90 and longitude within ±180" if latlon else f"±{MAX_LENGTH:,}"
+        raise InputError(f"place {places[at]!r} is at {tuple(rows[at].tolist())}; allowed: {rule}")
+    return places, np.ascontiguousarray(rows[:, ::-1] if latlon else rows)

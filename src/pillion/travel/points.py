@@ -1,0 +1,96 @@
+"""Travel in straight lines between points."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pillion.arrays import Arcs, Floats, Ints, ints
+from pillion.errors import InputError
+from pillion.limits import MAX_LENGTH
+from pillion.scale import Scale, checked_decimals
+from pillion.travel.base import Geography, Travel
+from pillion.travel.places import coordinate_rows, number_places
+
+EARTH_RADIUS = 6_371_008.8
+"""The mean radius, in metres."""
+METRICS = ("euclidean", "manhattan", "chebyshev", "great-circle")
+
+
+class Points(Travel):
+    """Places with coordinates, as a mapping from place to (x, y), or a list of such pairs.
+
+    With the metric "great-circle" the pairs are (latitude, longitude) and lengths are metres.
+    Each distance is rounded to `decimals` places. The default is 2 for "great-circle", else 3, or
+    as many more as give the map's width seven digits.
+    """
+
+    def __init__(
+        self, coordinates: Any, metric: str = "euclidean", *, decimals: int | None = None
+    ) -> None:
+        if not isinstance(metric, str) or metric not in METRICS:
+            raise InputError(f"the metric is {metric!r}, not one of {', '.join(METRICS)}")
+        self.metric = metric
+        on_earth = metric == "great-circle"
+        self.places, rows = coordinate_rows(coordinates, latlon=on_earth)
+        self.positions = number_places(self.places)
+        self.geography = Geography(rows, is_lonlat=on_earth)
+        self.unit = "m" if on_earth else ""
+        self._points = in_space(rows) if on_earth else rows
+        spans = np.ptp(rows, axis=0) if len(rows) else np.zeros(2)
+        farthest = math.pi * EARTH_RADIUS if on_earth else float(spans.sum())
+        if decimals is None:
+            decimals = 2 if on_earth else _default_decimals(float(spans.max()), farthest)
+        self.scale = Scale(checked_decimals(decimals))
+        if farthest * 10**decimals > MAX_LENGTH:
+            raise InputError(
+                f"the points lie up to {farthest:.3g} apart; with {decimals} decimals "
+                f"the limit is {MAX_LENGTH / 10**decimals:.3g}"
+            )
+
+    def __repr__(self) -> str:
+        return f"<Points: {len(self.places):,} places, {self.metric}>"
+
+    def lengths(self, sources: Ints, targets: Ints) -> Ints:
+        steps = np.abs(self._points[sources] - self._points[targets]).T
+        if self.metric == "manhattan":
+            distances = steps[0] + steps[1]
+        elif self.metric == "chebyshev":
+            distances = np.maximum(steps[0], steps[1])
+        else:
+            distances = np.sqrt(sum(step * step for step in steps))
+            if self.metric == "great-circle":
+                distances = arc_over(distances)
+        return ints(np.floor(distances * 10.0**self.scale.decimals + 0.5))
+
+    def cheapest(
+        self, sources: Ints, targets: Ints, bonus: Ints, limits: Ints, count: int
+    ) -> Iterator[Arcs]:
+        from pillion.travel.point_search import search
+
+        ticks = 10.0**self.scale.decimals
+        starts, ends = self._points[sources] * ticks, self._points[targets] * ticks
+        radius = EARTH_RADIUS * ticks if self.metric == "great-circle" else 0.0
+        for tails, heads in search(starts, ends, self.metric, radius, bonus, limits, count):
+            arcs = Arcs(tails, heads, self.lengths(sources[tails], targets[heads]))
+            yield arcs.take(arcs.lengths - bonus[heads] < limits[tails])
+
+
+def in_space(lonlat: Floats) -> Floats:
+    """Rows of longitude, latitude as x, y, z in metres from the Earth's centre."""
+    lon, lat = np.radians(lonlat).T
+    directions = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+    return EARTH_RADIUS * np.column_stack(directions)
+
+
+def arc_over(chords: Floats) -> Floats:
+    """The great-circle metres between points that lie `chords` metres apart in space."""
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1))
+
+
+def _default_decimals(width: float, farthest: float) -> int:
+    decimals = min(12, max(3, 6 - math.floor(math.log10(width)))) if width else 3
+    while decimals and farthest * 10**decimals > MAX_LENGTH:
+        decimals -= 1
+    return decimals

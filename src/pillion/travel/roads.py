@@ -1,0 +1,140 @@
+"""Travel by the shortest way on a road network."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from pillion.arrays import Arcs, Floats, Ints, Mask, best_of_each, ints
+from pillion.errors import InputError
+from pillion.limits import MAX_ROAD_TOTAL
+from pillion.scale import as_floats, to_ticks
+from pillion.travel.base import Geography, Travel
+from pillion.travel.places import coordinate_rows, listed, number_places
+
+if TYPE_CHECKING:
+    from pillion.travel.router import Router
+
+
+class Roads(Travel):
+    """A road network, from rows of (from, to, length) or (from, to, length, oneway).
+
+    `places` adds places that no road touches. `coordinates` maps places to (x, y), or with
+    `latlon` to (latitude, longitude); they serve drawing only. Decimal lengths are kept exactly,
+    unless `decimals` says how to round them.
+    """
+
+    arcs: Arcs
+    """The shortest road from each place to each neighbour, sorted by tail and head."""
+
+    def __init__(
+        self,
+        roads: Iterable[Sequence[Any]],
+        *,
+        places: Iterable[Hashable] = (),
+        coordinates: Mapping[Any, Sequence[float]] | None = None,
+        latlon: bool = False,
+        decimals: int | None = None,
+    ) -> None:
+        positions: dict[Hashable, int] = {}
+        ends, lengths, oneway = [], [], []
+        for number, road in enumerate(listed(roads, "the roads"), 1):
+            try:
+                tail, head, length, *rest = road
+                ends.append(positions.setdefault(tail, len(positions)))
+                ends.append(positions.setdefault(head, len(positions)))
+                oneway.append({(): False, (False,): False, (True,): True}[tuple(rest)])
+            except (TypeError, ValueError, KeyError):
+                raise InputError(
+                    f"road {number} is {road!r}, not (from, to, length) "
+                    "or (from, to, length, oneway) with oneway True or False"
+                ) from None
+            lengths.append(length)
+        others = [p for p in number_places(listed(places, "places")) if p not in positions]
+        self._build(
+            [*positions, *others],
+            ints(ends[0::2]),
+            ints(ends[1::2]),
+            as_floats(lengths, _describe_length),
+            np.array(oneway, dtype=bool),
+            decimals,
+        )
+        if coordinates is not None:
+            rows = np.full((len(self.places), 2), np.nan)
+            for place, row in zip(*coordinate_rows(coordinates, latlon), strict=True):
+                if place in self.positions:
+                    rows[self.positions[place]] = row
+            self.geography = Geography(rows, is_lonlat=latlon)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, weight: str | None = None, *, decimals: int | None = None
+    ) -> "Roads":
+        """Roads from a NetworkX or OSMnx graph; `weight` defaults to "length", else "weight"."""
+        from pillion.travel.graphs import roads_from_networkx
+
+        return roads_from_networkx(graph, weight, decimals)
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        places: list[Hashable],
+        tails: Ints,
+        heads: Ints,
+        lengths: Floats,
+        oneway: Mask,
+        decimals: int | None = None,
+    ) -> Self:
+        """For readers, which have numbered the places already."""
+        roads = cls.__new__(cls)
+        roads._build(places, tails, heads, lengths, oneway, decimals)
+        return roads
+
+    def _build(
+        self,
+        places: list[Hashable],
+        tails: Ints,
+        heads: Ints,
+        lengths: Floats,
+        oneway: Mask,
+        decimals: int | None,
+    ) -> None:
+        self.places, self.positions = places, number_places(places)
+        ticks, self.scale = to_ticks(lengths, _describe_length, decimals, MAX_ROAD_TOTAL)
+        arcs = Arcs.joined(Arcs(tails, heads, ticks), Arcs(heads, tails, ticks).take(~oneway))
+        arcs = arcs.take(arcs.tails != arcs.heads)
+        self.arcs = arcs.take(best_of_each(arcs.keys(), arcs.lengths, 1))
+
+    def __repr__(self) -> str:
+        return f"<Roads between {len(self.places):,} places>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The router holds native objects, and is rebuilt on demand.
+        return {name: value for name, value in vars(self).items() if name != "router"}
+
+    @cached_property
+    def router(self) -> "Router":
+        from pillion.travel.router import Router
+
+        return Router(len(self.places), self.arcs)
+
+    def lengths(self, sources: Ints, targets: Ints) -> Ints:
+        return self.router.lengths(sources, targets)
+
+    def table(self, sources: Ints, targets: Ints) -> Ints:
+        return self.router.table(sources, targets)
+
+    def paths(self, sources: Ints, targets: Ints) -> list[list[int]]:
+        return self.router.paths(sources, targets)
+
+    def cheapest(
+        self, sources: Ints, targets: Ints, bonus: Ints, limits: Ints, count: int
+    ) -> Iterator[Arcs]:
+        from pillion.travel.road_search import search
+
+        return search(len(self.places), self.arcs, sources, targets, bonus, limits, count)
+
+
+def _describe_length(position: int) -> str:
+    return f"the length of road {position + 1}"

@@ -1,0 +1,1 @@
+"""Plans in, text and pictures out. A writer knows no solver."""
