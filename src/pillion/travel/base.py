@@ -56,7 +56,8 @@ class Travel(ABC):
         """For each source, the `count` targets with the least length minus bonus, in batches.
 
         Only targets where that value is below the source's limit are given, and none of those is
-        missed unless `count` others are as cheap. Arcs hold positions in `sources` and `targets`.
+        missed unless `count` others are as cheap, give or take a tick. Targets are distinct; arcs
+        hold positions in `sources` and `targets`, and each source's arcs come in one batch.
         """
         step = max(1, BATCH // max(1, len(targets)))
         for start in range(0, len(sources), step):

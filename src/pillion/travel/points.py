@@ -70,7 +70,8 @@ class Points(Travel):
         from pillion.travel.point_search import search
 
         ticks = 10.0**self.scale.decimals
-        starts, ends = self._points[sources] * ticks, self._points[targets] * ticks
+        # Measured from one of the points, far-off coordinates lose no digits when scaled.
+        starts, ends = ((self._points[at] - self._points[0]) * ticks for at in (sources, targets))
         radius = EARTH_RADIUS * ticks if self.metric == "great-circle" else 0.0
         for tails, heads in search(starts, ends, self.metric, radius, bonus, limits, count):
             arcs = Arcs(tails, heads, self.lengths(sources[tails], targets[heads]))

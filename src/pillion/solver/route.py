@@ -1,0 +1,66 @@
+"""From empty trips to the plan that a user reads."""
+
+import numpy as np
+
+from pillion.arrays import Ints, exact_dot
+from pillion.plan import Block, Leg, Plan, Ticks
+from pillion.problem import ANYWHERE, Problem
+from pillion.solver.network import Loads, Network, Trips
+from pillion.solver.walk import Cycle, walk
+
+
+def make_plan(
+    problem: Problem, network: Network, loads: Loads, carried: Ints, trips: Trips, bound: int
+) -> Plan:
+    """`carried` is the length of each order in `loads`; `bound` is on the empty length."""
+    if not network.is_round(trips) or bound > trips.length:
+        raise AssertionError("the search gave trips that are no round, or a bound above them")
+    places, number = problem.travel.places, problem.travel.scale.number
+    drops, pickups = network.legs.drops, network.legs.pickups
+
+    legs: list[Leg | None] = [
+        Leg(places[pickup], places[drop], order + 1, number(length))
+        for order, pickup, drop, length in _rows(
+            loads.orders, problem.pickups[loads.orders], problem.drops[loads.orders], carried
+        )
+    ]
+    homecoming = len(legs)
+    legs.append(None)
+    arcs = trips.arcs
+    for drop, pickup, length in _rows(drops[arcs.tails], pickups[arcs.heads], arcs.lengths):
+        stays = pickup in (drop, ANYWHERE)
+        legs.append(None if stays else Leg(places[drop], places[pickup], None, number(length)))
+
+    blocks = walk(
+        np.append(loads.pickups + len(drops), arcs.tails).tolist(),
+        np.append(loads.drops, arcs.heads + len(drops)).tolist(),
+        np.append(loads.counts, trips.counts).tolist(),
+        int(loads.drops[-1]),
+    )
+    route = [
+        Block(repeat, driven)
+        for repeat, block in _starting_after(blocks, homecoming)
+        if (driven := tuple(filter(None, map(legs.__getitem__, block))))
+    ]
+    loaded = exact_dot(carried, loads.counts[:-1])
+    ticks = Ticks(loaded + trips.length, loaded, trips.length, loaded + bound)
+    return Plan(tuple(route), ticks, problem)
+
+
+def _rows(*columns: Ints) -> list[list[int]]:
+    return list(np.column_stack(columns).tolist())
+
+
+def _starting_after(blocks: list[Cycle], arc: int) -> list[Cycle]:
+    """The same circuit, cut open at an arc that is driven once."""
+    at = next(at for at, block in enumerate(blocks) if arc in block.arcs)
+    arcs = blocks[at].arcs
+    cut = arcs.index(arc)
+    turned = [Cycle(1, arcs[cut + 1 :]), *blocks[at + 1 :], *blocks[:at], Cycle(1, arcs[:cut])]
+    merged = turned[:1]
+    for block in turned[1:]:
+        if block.repeat == merged[-1].repeat == 1:
+            merged[-1].arcs.extend(block.arcs)
+        else:
+            merged.append(block)
+    return merged

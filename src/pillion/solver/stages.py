@@ -1,0 +1,48 @@
+"""The order of the stages. Each reports to the control, so any of them may be the last."""
+
+import math
+
+import numpy as np
+
+from pillion.arrays import NO_WAY, ints
+from pillion.solver.balance import balance
+from pillion.solver.control import Control
+from pillion.solver.join import join
+from pillion.solver.network import Loads, Network, Trips
+from pillion.solver.small import best_sequence, is_small
+
+
+def run_stages(network: Network, loads: Loads, control: Control, seed: int, threads: int) -> None:
+    """Returning with no plan in `control` proves that there is none."""
+    if is_small(loads.counts[:-1].tolist()):
+        control.stage = "small"
+        if trips := solve_small(network, loads):
+            control.offer(trips)
+            control.raise_bound(trips.length)
+        return
+
+    if (flow := balance(network, control)) is None:
+        return
+    control.raise_bound(flow.bound)
+    control.stage = "join"
+    if trips := join(network, flow.trips, flow.prices, control):
+        control.offer(trips)
+        if trips.length == flow.bound:
+            return
+    control.check()
+
+    control.stage = "improve"
+    from pillion.solver.search import search  # loads Numba and HiGHS
+
+    search(network, flow, control, seed, threads)
+
+
+def solve_small(network: Network, loads: Loads) -> Trips | None:
+    rows = network.legs.block(loads.drops, loads.pickups).tolist()
+    table = [[math.inf if length == NO_WAY else length for length in row] for row in rows]
+    length, sequence = best_sequence(table, loads.counts[:-1].tolist())
+    if length == math.inf:
+        return None
+    orders = ints([len(table) - 1, *sequence])
+    arcs = network.legs.arcs(loads.drops[orders], loads.pickups[np.roll(orders, -1)])
+    return Trips.of(arcs, np.ones_like(orders))
