@@ -177,13 +177,13 @@ def make_network(problem: Problem) -> tuple[Network, Loads]:
     pickups, pickup_of = np.unique(
         np.append(problem.pickups[orders], problem.end), return_inverse=True
     )
-    groups, group_of = components(len(drops) + len(pickups), drop_of, pickup_of + len(drops))
-    network = Network(
-        EmptyLegs(problem.travel, drops, pickups),
-        sum_by(drop_of, counts, len(drops)),
-        sum_by(pickup_of, counts, len(pickups)),
-        groups,
-        group_of[: len(drops)],
-        group_of[len(drops) :],
-    )
-    return network, Loads(orders, pickup_of, drop_of, counts)
+    loads = Loads(orders, pickup_of, drop_of, counts)
+    return connect(EmptyLegs(problem.travel, drops, pickups), loads), loads
+
+
+def connect(legs: EmptyLegs, loads: Loads) -> Network:
+    drops, pickups = len(legs.drops), len(legs.pickups)
+    groups, group_of = components(drops + pickups, loads.drops, loads.pickups + drops)
+    supply = sum_by(loads.drops, loads.counts, drops)
+    demand = sum_by(loads.pickups, loads.counts, pickups)
+    return Network(legs, supply, demand, groups, group_of[:drops], group_of[drops:])

@@ -24,27 +24,32 @@ def make_plan(
             loads.orders, problem.pickups[loads.orders], problem.drops[loads.orders], carried
         )
     ]
-    homecoming = len(legs)
     legs.append(None)
     arcs = trips.arcs
     for drop, pickup, length in _rows(drops[arcs.tails], pickups[arcs.heads], arcs.lengths):
         stays = pickup in (drop, ANYWHERE)
         legs.append(None if stays else Leg(places[drop], places[pickup], None, number(length)))
 
-    blocks = walk(
-        np.append(loads.pickups + len(drops), arcs.tails).tolist(),
-        np.append(loads.drops, arcs.heads + len(drops)).tolist(),
-        np.append(loads.counts, trips.counts).tolist(),
-        int(loads.drops[-1]),
-    )
     route = [
         Block(repeat, driven)
-        for repeat, block in _starting_after(blocks, homecoming)
+        for repeat, block in circuit(loads, trips)
         if (driven := tuple(filter(None, map(legs.__getitem__, block))))
     ]
     loaded = exact_dot(carried, loads.counts[:-1])
     ticks = Ticks(loaded + trips.length, loaded, trips.length, loaded + bound)
     return Plan(tuple(route), ticks, problem)
+
+
+def circuit(loads: Loads, trips: Trips) -> list[Cycle]:
+    """The round from home as blocks of arcs: the loads are numbered first, then the trips."""
+    drops = int(loads.drops.max()) + 1
+    blocks = walk(
+        np.append(loads.pickups + drops, trips.arcs.tails).tolist(),
+        np.append(loads.drops, trips.arcs.heads + drops).tolist(),
+        np.append(loads.counts, trips.counts).tolist(),
+        int(loads.drops[-1]),
+    )
+    return _starting_after(blocks, len(loads.orders))
 
 
 def _rows(*columns: Ints) -> list[list[int]]:

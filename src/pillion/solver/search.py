@@ -1,1 +1,60 @@
-def search(*a): pass
+"""Runs improve and prove side by side.
+
+They take turns measured in work done, never in seconds, and trade results only between turns. So
+a search that ends in a proof takes the same steps on any machine and with any number of threads.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from pillion.solver.control import Control
+from pillion.solver.freeze import freeze
+from pillion.solver.improve.improver import Improver
+from pillion.solver.join import join
+from pillion.solver.network import Flow, Network, Trips
+from pillion.solver.prove.prover import Prover
+
+FIRST_TURN, LONGEST_TURN = 20_000, 250_000
+"""In units of work, each roughly a microsecond."""
+
+
+def search(network: Network, flow: Flow, control: Control, seed: int, threads: int) -> None:
+    """Return once the best round is proven, or it is proven that there is none."""
+    rest, share, frozen = freeze(network, flow.trips)
+
+    def publish(trips: Trips | None) -> None:
+        if trips:
+            control.offer(trips + frozen)
+
+    first = join(rest, share, flow.prices, control) if len(frozen.counts) else control.best
+    candidates = rest.candidates(flow.prices, 8)
+    prover = Prover(rest, Flow(share, flow.prices, share.length), candidates, control)
+    prover.offer(first)
+    improver = Improver(rest, flow.prices, control, seed, publish)
+    steps = prover.steps()
+
+    def prove(turn: int) -> int:
+        spent = 0
+        for work in steps:
+            publish(prover.best)
+            control.raise_bound(prover.bound + frozen.length)
+            control.check()
+            if (spent := spent + work) >= turn:
+                return spent
+        return 0
+
+    turn = spent = FIRST_TURN
+    with ThreadPoolExecutor(1, "pillion") as other_core:
+        while spent and not prover.is_proven:
+            task = spent, prover.best, prover.take_hints()
+            if threads > 1:
+                pending = other_core.submit(improver.run, *task)
+                spent, improved = prove(turn), pending.result()
+            else:
+                improved, spent = improver.run(*task), prove(turn)
+            prover.offer(improved)
+            turn = min(2 * turn, LONGEST_TURN)
+            control.stage = "prove"
+    # Two rounds of one length may have raced to the control; the prover's is the repeatable one.
+    if prover.best:
+        control.best = prover.best + frozen
+        control.raise_bound(prover.bound + frozen.length)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import Future
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -18,7 +19,9 @@ from pillion.solver.network import make_network
 from pillion.solver.reach import NO_SEQUENCE, check_reach
 from pillion.solver.route import make_plan
 from pillion.solver.stages import run_stages
+from pillion.solver.twins import merge_twins, part_twins
 from pillion.travel.base import Travel
+from pillion.travel.roads import Roads
 
 TICK = 0.1
 """Seconds between looks at the clock, and between calls of `progress`."""
@@ -52,6 +55,10 @@ def solve(
     check_reach(problem, network, loads, carried)
     loaded = exact_dot(carried, loads.counts[:-1])
 
+    # Roads get by without a table, so they do not pay for one just to look for twins.
+    has_table = network.legs.has_table and not isinstance(travel, Roads)
+    searched, searched_loads = merge_twins(network, loads) if has_table else (network, loads)
+
     seconds = math.inf if time_limit is None else time_limit
     control = Control(started + seconds - WALK_SECONDS_PER_ORDER * len(carried))
 
@@ -66,11 +73,14 @@ def solve(
         bound, best = control.bound, control.best
         if best is None:
             raise NoRoundError(NO_SEQUENCE)
+        if searched is not network:
+            best = part_twins(network, loads, searched_loads, best)
         return make_plan(problem, network, loads, carried, best, bound)
 
     cores = int(threads or os.cpu_count() or 1)
+    work = partial(run_stages, searched, searched_loads, control, int(seed), cores)
     try:
-        _supervise(lambda: run_stages(network, loads, control, int(seed), cores), control, report)
+        _supervise(work, control, report)
         report()
         return best_plan()
     except KeyboardInterrupt:

@@ -1,0 +1,1 @@
+"""Stage prove: branch, cut and price, with every bound recomputed in integers."""
