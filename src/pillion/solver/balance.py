@@ -1,5 +1,6 @@
 """Stage balance: the cheapest trips that leave every place as often as they enter it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +21,12 @@ class _Way(NamedTuple):
     places: list[int]
 
 
-def balance(network: Network, control: Control) -> Flow | None:
-    """None if no trips balance the orders."""
-    travel = network.legs.travel
-    return _on_roads(network, travel) if isinstance(travel, Roads) else transport(network, control)
+def balance(network: Network, control: Control) -> Iterator[Flow]:
+    """Ever better flows, the last of them optimal; none if no trips balance the orders."""
+    if not isinstance(travel := network.legs.travel, Roads):
+        yield from transport(network, control)
+    elif flow := _on_roads(network, travel):
+        yield flow
 
 
 def _on_roads(network: Network, roads: Roads) -> Flow | None:

@@ -59,6 +59,14 @@ class Flow(NamedTuple):
     bound: int
 
 
+class Hints(NamedTuple):
+    """From the LP: promising arcs with ranks, lowest first, and a round near its solution."""
+
+    arcs: Arcs
+    ranks: Ints
+    rounded: Trips | None
+
+
 class EmptyLegs:
     """Lengths from drop nodes to pickup nodes, from a table while one is small enough."""
 

@@ -4,8 +4,10 @@ They take turns measured in work done, never in seconds, and trade results only 
 a search that ends in a proof takes the same steps on any machine and with any number of threads.
 """
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 
+from pillion.errors import PillionError
 from pillion.solver.control import Control
 from pillion.solver.freeze import freeze
 from pillion.solver.improve.improver import Improver
@@ -26,8 +28,7 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
             control.offer(trips + frozen)
 
     first = join(rest, share, flow.prices, control) if len(frozen.counts) else control.best
-    candidates = rest.candidates(flow.prices, 8)
-    prover = Prover(rest, Flow(share, flow.prices, share.length), candidates, control)
+    prover = Prover(rest, Flow(share, flow.prices, share.length), control)
     prover.offer(first)
     improver = Improver(rest, flow.prices, control, seed, publish)
     steps = prover.steps()
@@ -36,7 +37,8 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
         spent = 0
         for work in steps:
             publish(prover.best)
-            control.raise_bound(prover.bound + frozen.length)
+            if prover.bound < math.inf:
+                control.raise_bound(int(prover.bound) + frozen.length)
             control.check()
             if (spent := spent + work) >= turn:
                 return spent
@@ -57,4 +59,6 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     # Two rounds of one length may have raced to the control; the prover's is the repeatable one.
     if prover.best:
         control.best = prover.best + frozen
-        control.raise_bound(prover.bound + frozen.length)
+        control.raise_bound(int(prover.bound) + frozen.length)
+    elif not prover.is_proven:
+        raise PillionError("no round was found, and the LP solver failed before ruling one out")

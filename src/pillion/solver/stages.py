@@ -21,14 +21,18 @@ def run_stages(network: Network, loads: Loads, control: Control, seed: int, thre
             control.raise_bound(trips.length)
         return
 
-    if (flow := balance(network, control)) is None:
+    flow = None
+    for flow in balance(network, control):
+        control.raise_bound(flow.bound)
+        # Where balancing takes a while, its early flows are worth having as plans.
+        is_early = flow.bound < flow.trips.length
+        is_better = not control.best or flow.trips.length < 0.998 * control.best.length
+        if not is_early or (is_better and (control.is_late or not network.legs.has_table)):
+            control.stage = "balance" if is_early else "join"
+            if trips := join(network, flow.trips, flow.prices, control):
+                control.offer(trips)
+    if flow is None or (control.best and control.best.length == flow.bound):
         return
-    control.raise_bound(flow.bound)
-    control.stage = "join"
-    if trips := join(network, flow.trips, flow.prices, control):
-        control.offer(trips)
-        if trips.length == flow.bound:
-            return
     control.check()
 
     control.stage = "improve"

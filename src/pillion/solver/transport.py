@@ -1,5 +1,8 @@
 """Stage balance for tables and points: a transportation problem on a few arcs, the rest priced."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
@@ -10,46 +13,53 @@ from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
 from pillion.travel.base import cheapest_in_table
 from pillion.travel.points import Points
 
-ARCS_PER_NODE = 8
-COARSENING = 4
+ARCS_PER_NODE = 10
+COARSENING, COARSEST = 4, 300
 
 
-def transport(network: Network, control: Control) -> Flow | None:
-    """The best flow; or, once time is up, a good one with a weaker bound. None if there is none."""
-    arcs = _first_arcs(network, control)
-    last_length = None
+def transport(network: Network, control: Control) -> Iterator[Flow]:
+    """Ever better flows, each with a true bound; the last is optimal. None if there is none."""
+    legs = network.legs
+    is_large = isinstance(legs.travel, Points) and not legs.has_table
+    prices, spread = _start(network, control)
+    near = network.candidates(prices, ARCS_PER_NODE)
+    arcs = Arcs.joined(spread, near, _cheapest_into(legs, _lowered(prices, near).drops))
+    trips, shortest = Trips(Arcs.joined(), ints([])), math.inf
     while True:
         control.check()
         arcs = arcs.take(network.usable(arcs)).distinct()
-        trips, prices, is_complete = _ship(network, arcs)
-        cheapest = network.candidates(prices, ARCS_PER_NODE)
+        if is_large:
+            from pillion.solver.augment import reship  # loads Numba
+
+            trips, prices = reship(network, arcs, trips, prices.pickups, control)
+        else:
+            trips, prices = _ship(network, arcs)
+        is_complete = network.balances(trips)
+        near = network.candidates(prices, ARCS_PER_NODE)
         # Candidates may be ranked a tick wrong, so exactness needs a look below the limit.
-        if is_optimal := not (prices.reduced(cheapest) < 0).any():
-            cheapest = _underpriced(network, prices)
-            is_optimal = not len(cheapest.tails)
-        if is_optimal:
-            return Flow(trips, prices, trips.length) if is_complete else None
-        if is_complete and control.is_late:
-            lowest = prices.drops + _least_reduced(network, prices, cheapest) - 1
-            prices = prices._replace(drops=lowest)
-            return Flow(trips, prices, max(0, network.value(prices)))
+        if not (prices.reduced(near) < 0).any():
+            near = Arcs.joined(*legs.cheapest(prices.pickups, prices.drops))
+            if not network.usable(near).any():
+                if is_complete:
+                    yield Flow(trips, prices, trips.length)
+                return
+        lowered = _lowered(prices, near.take(network.usable(near)))
         if is_complete:
-            if last_length is None or trips.length < last_length:
-                # Dropping arcs only after progress rules out cycling.
-                kept = best_of_each(arcs.tails, prices.reduced(arcs), ARCS_PER_NODE)
-                kept_too = best_of_each(arcs.heads, prices.reduced(arcs), ARCS_PER_NODE)
-                arcs = arcs.take(np.append(kept, kept_too))
-            last_length = trips.length
-        arcs = Arcs.joined(arcs, trips.arcs, cheapest, _cheapest_into(network.legs, prices.drops))
+            yield Flow(trips, prices, network.value(lowered) - int(network.supply.sum()))
+            # Dropping arcs only after progress rules out cycling.
+            if trips.length < shortest:
+                kept = [best_of_each(ends, prices.reduced(arcs), 2 * ARCS_PER_NODE) for ends in arcs[:2]]
+                arcs, shortest = arcs.take(np.concatenate(kept)), trips.length
+        arcs = Arcs.joined(arcs, trips.arcs, near, _cheapest_into(legs, prices.drops))
 
 
-def _ship(network: Network, arcs: Arcs) -> tuple[Trips, Prices, bool]:
-    """The cheapest flow on `arcs`, and whether they could carry everything."""
+def _ship(network: Network, arcs: Arcs) -> tuple[Trips, Prices]:
+    """The cheapest flow on `arcs`, or as much of one as they can carry."""
     drops, pickups = len(network.supply), len(network.demand)
     supply = np.concatenate([network.supply, -network.demand, [0]])
     graph = arcs._replace(heads=arcs.heads + drops)
     solved = min_cost_flow(supply, graph)
-    if is_short := solved is None:
+    if solved is None:
         # A hub takes what is left, at a toll beyond any real path; the prices then point at
         # arcs that would relieve it.
         hub = drops + pickups
@@ -60,18 +70,15 @@ def _ship(network: Network, arcs: Arcs) -> tuple[Trips, Prices, bool]:
     assert solved is not None
     flows, potentials = solved
     prices = Prices(-potentials[:drops], potentials[drops:-1])
-    return Trips.of(arcs, flows[: len(arcs.tails)]), prices, not is_short
+    return Trips.of(arcs, flows[: len(arcs.tails)]), prices
 
 
-def _underpriced(network: Network, prices: Prices) -> Arcs:
-    arcs = Arcs.joined(*network.legs.cheapest(prices.pickups, prices.drops))
-    return arcs.take(network.usable(arcs))
-
-
-def _least_reduced(network: Network, prices: Prices, arcs: Arcs) -> Ints:
-    least = np.zeros_like(network.supply)
-    np.minimum.at(least, arcs.tails, prices.reduced(arcs))
-    return least
+def _lowered(prices: Prices, arcs: Arcs) -> Prices:
+    """Each drop's price set by the cheapest of its `arcs`, if it has any."""
+    drops = prices.drops.copy()
+    drops[arcs.tails] = NO_WAY
+    np.minimum.at(drops, arcs.tails, arcs.lengths - prices.pickups[arcs.heads])
+    return prices._replace(drops=drops)
 
 
 def _cheapest_into(legs: EmptyLegs, bonus: Ints, count: int = ARCS_PER_NODE) -> Arcs:
@@ -87,19 +94,20 @@ def _cheapest_into(legs: EmptyLegs, bonus: Ints, count: int = ARCS_PER_NODE) -> 
     return Arcs(back.heads, real[back.tails], back.lengths)
 
 
-def _first_arcs(network: Network, control: Control) -> Arcs:
-    """Likely arcs, among them some that can carry everything unless ways are missing."""
-    legs = network.legs
-    if legs.has_table or not isinstance(legs.travel, Points):
-        prices = Prices(np.zeros_like(network.supply), np.zeros_like(network.demand))
-        drops, pickups = np.arange(len(legs.drops)), np.arange(len(legs.pickups))
-        spread = _pair_off(network, drops, pickups[::-1], ints([0]), ints([0]))
-    else:
+def _start(network: Network, control: Control) -> tuple[Prices, Arcs]:
+    """A guess at the prices, and arcs that can carry everything unless ways are missing."""
+    drops, pickups = len(network.supply), len(network.demand)
+    if isinstance(network.legs.travel, Points) and drops * pickups > COARSEST**2:
         prices, spread = _from_coarse(network, control)
-    near = network.candidates(prices, ARCS_PER_NODE)
-    bonus = np.full(len(legs.drops), NO_WAY // 8)
-    np.minimum.at(bonus, near.tails, near.lengths - prices.pickups[near.heads])
-    return Arcs.joined(spread, near, _cheapest_into(legs, bonus))
+    else:
+        prices = Prices(np.zeros(drops, np.int64), np.zeros(pickups, np.int64))
+        spread = _pair_off(network, np.arange(drops), np.arange(pickups), ints([0]), ints([0]))
+    # A lone load may not lead back to itself, so it trades pickups with the next few arcs.
+    loops = np.flatnonzero(~network.usable(spread))
+    own = np.tile(loops, 2)
+    other = np.append(loops + 1, loops - 1) % len(spread.tails)
+    tails, heads = spread.tails[np.append(own, other)], spread.heads[np.append(other, own)]
+    return prices, Arcs.joined(spread, network.legs.arcs(tails, heads))
 
 
 def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
@@ -115,8 +123,8 @@ def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
         np.zeros_like(drops),
         np.zeros_like(pickups),
     )
-    flow = transport(coarse, control)
-    assert flow is not None
+    # The coarse answer is only a guess at the fine one, so it need not be exact.
+    flow = next(f for f in transport(coarse, control) if f.bound >= 0.998 * f.trips.length)
     best = _cheapest_into(EmptyLegs(legs.travel, drops, legs.pickups), flow.prices.drops, 1)
     prices = Prices(np.zeros_like(network.supply), flow.prices.pickups[pickup_lump])
     prices.pickups[best.heads] = best.lengths - flow.prices.drops[best.tails]

@@ -1,4 +1,4 @@
-"""The cheapest targets from each source among points, by best-first search in a k-d tree."""
+"""The cheapest targets from each source among points, by search in a k-d tree."""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from pillion.kernels import kernel, pop, push
 from pillion.travel.base import BATCH
 
 _MANHATTAN, _CHEBYSHEV, _STRAIGHT = range(3)
+BUCKET = 16
 
 
 def search(
@@ -30,11 +31,12 @@ def search(
     order, boxes, best = _tree(targets, bonus)
     norm = {"manhattan": _MANHATTAN, "chebyshev": _CHEBYSHEV}.get(metric, _STRAIGHT)
     count = min(count, len(targets))
-    heap = np.zeros((len(boxes) + 2, 2), np.int64)
+    heap, stack = np.zeros((count + 2, 2), np.int64), np.empty((64, 2), np.int64)
     found = np.empty((BATCH + count, 2), np.int64)
     done = 0
     while done < len(sources):
-        done, filled = _explore(boxes, best, norm, radius, sources, limits, count, done, heap, found)
+        query = norm, radius, sources, limits, count
+        done, filled = _explore(boxes, best, *query, done, heap, stack, found)
         yield found[:filled, 0].copy(), order[found[:filled, 1]]
 
 
@@ -63,6 +65,22 @@ def _tree(points: Floats, bonus: Ints) -> tuple[Ints, Floats, Ints]:
 
 
 @kernel
+def _gap(boxes: Floats, node: int, norm: int, radius: float, sources: Floats, source: int) -> int:
+    """The way to a node's box. Rounded down, it never exceeds a length rounded to nearest."""
+    gap = 0.0
+    for axis in range(sources.shape[1]):
+        at = sources[source, axis]
+        step = max(boxes[node, 0, axis] - at, at - boxes[node, 1, axis], 0.0)
+        if norm == _CHEBYSHEV:
+            gap = max(gap, step)
+        else:
+            gap += step * step if norm == _STRAIGHT else step
+    if norm == _STRAIGHT:
+        gap = math.sqrt(gap)
+    return int(2 * radius * math.asin(min(gap / (2 * radius), 1.0)) if radius else gap)
+
+
+@kernel
 def _explore(
     boxes: Floats,
     best: Ints,
@@ -73,39 +91,44 @@ def _explore(
     count: int,
     done: int,
     heap: Ints,
+    stack: Ints,
     found: Ints,
 ) -> tuple[int, int]:
+    """Depth first, the nearer child first. `heap` holds the best so far, the worst on top."""
     leaves = len(boxes) // 2
     filled = steps = 0
-    while done < len(sources) and filled + count <= len(found) and steps < 4 * BATCH:
-        enough = filled + count
-        heap[0, 0] = 0
-        push(heap, limits[done], min(1, leaves))
-        while heap[0, 0] and filled < enough:
-            node = pop(heap)[1]
-            steps += 1
-            if node >= leaves:
-                found[filled, 0], found[filled, 1] = done, node - leaves
-                filled += 1
+    while done < len(sources) and filled + count <= len(found) and steps < 16 * BATCH:
+        limit, depth = limits[done], 1
+        stack[0, 0], stack[0, 1] = limit - 1, 1
+        while depth:
+            depth -= 1
+            node = stack[depth, 1]
+            if stack[depth, 0] >= limit:
                 continue
-            for child in range(2 * node, 2 * node + 2):
+            # Close to the leaves it is quicker to try them all.
+            spread = 2 if node * BUCKET < leaves else min(BUCKET, leaves)
+            steps += spread
+            for turn in range(spread):
+                child = node * spread + turn
                 if math.isnan(boxes[child, 0, 0]):
                     continue
-                gap = 0.0
-                for axis in range(sources.shape[1]):
-                    at = sources[done, axis]
-                    step = max(boxes[child, 0, axis] - at, at - boxes[child, 1, axis], 0.0)
-                    if norm == _CHEBYSHEV:
-                        gap = max(gap, step)
-                    else:
-                        gap += step * step if norm == _STRAIGHT else step
-                if norm == _STRAIGHT:
-                    gap = math.sqrt(gap)
-                if radius:
-                    gap = 2 * radius * math.asin(min(gap / (2 * radius), 1.0))
-                # Rounded down, this never exceeds the true length, which is rounded to nearest.
-                value = int(gap) - best[child]
-                if value < limits[done]:
-                    push(heap, value, child)
+                value = _gap(boxes, child, norm, radius, sources, done) - best[child]
+                if value < limit and child < leaves:
+                    stack[depth, 0], stack[depth, 1] = value, child
+                    has_sibling = turn and depth and stack[depth - 1, 1] == child - 1
+                    if has_sibling and stack[depth - 1, 0] < value:
+                        stack[depth, 0], stack[depth, 1] = stack[depth - 1, 0], child - 1
+                        stack[depth - 1, 0], stack[depth - 1, 1] = value, child
+                    depth += 1
+                elif value < limit:
+                    push(heap, -value, child - leaves)
+                    if heap[0, 0] > count:
+                        pop(heap)
+                    if heap[0, 0] == count:
+                        limit = -heap[1, 0]
+        for at in range(1, heap[0, 0] + 1):
+            found[filled, 0], found[filled, 1] = done, heap[at, 1]
+            filled += 1
+        heap[0, 0] = 0
         done += 1
     return done, filled

@@ -1,7 +1,6 @@
 """Decides what the local search and the crossover work on, a turn at a time."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,21 +8,13 @@ from pillion.arrays import Arcs, Ints
 from pillion.solver.control import Control
 from pillion.solver.improve import crossover, moves
 from pillion.solver.improve.visits import Visits
-from pillion.solver.network import Network, Prices, Trips
+from pillion.solver.network import Hints, Network, Prices, Trips
 
 STEPS_PER_UNIT = 150
 """Kernel steps in one unit of work."""
 SLICE = 10_000 * STEPS_PER_UNIT
 MAX_BRED_VISITS = 3000
 FIRST_POPULATION, MAX_POPULATION = 16, 400
-
-
-class Hints(NamedTuple):
-    """From the LP: promising arcs with ranks, lowest first, and a round near its solution."""
-
-    arcs: Arcs
-    ranks: Ints
-    rounded: Trips | None
 
 
 class Improver:

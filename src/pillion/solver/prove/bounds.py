@@ -10,7 +10,7 @@ import numpy as np
 
 from pillion.arrays import Arcs, Floats, Ints, best_of_each, exact_dot, ints
 from pillion.solver.control import Control
-from pillion.solver.prove.lp import UNLIMITED, Relaxation
+from pillion.solver.prove.lp import Relaxation
 
 MAX_SHIFT = 24
 HEADROOM = 2**58
@@ -24,21 +24,20 @@ class Certificate:
         self._is_ray = is_ray
         duals = np.nan_to_num(duals, posinf=0, neginf=0)
         nodes, drops = len(lp.balance), len(lp.network.supply)
-        sets = ints([len(cut.sets) for cut in lp.cuts])
-        largest = 2 * np.abs(duals[:nodes]).max() + 2 * np.abs(duals[nodes:]) @ sets + 1
+        terms = ints([len(cut.terms) for cut in lp.cuts])
+        largest = 2 * np.abs(duals[:nodes]).max() + 2 * np.abs(duals[nodes:]) @ terms + 1
         if is_ray or largest > HEADROOM:
             duals, largest = duals * (2**30 / largest), 2**30
         self.shift = min(MAX_SHIFT, int(np.log2(HEADROOM / largest)))
         whole = ints(np.rint(duals * 2.0**self.shift))
         self._drops, self._pickups, cuts = whole[:drops], whole[drops:nodes], whole[nodes:]
-        self._cuts = np.where(lp.cut_upper == UNLIMITED, np.maximum(cuts, 0), cuts)
+        self._cuts = np.maximum(cuts, 0)
 
-        sides = np.where(self._cuts > 0, lp.cut_lower, lp.cut_upper) - self._matrix.offsets
         self.columns = self.reduced(lp.arcs)
         self._total = (
             (0 if is_ray else lp.network.value(lp.prices) << self.shift)
             + exact_dot(whole[:nodes], lp.balance)
-            + exact_dot(self._cuts, sides)
+            + exact_dot(self._cuts, lp.cut_least)
             + exact_dot(self.columns, np.where(self.columns > 0, lp.lower, lp.upper))
         )
 
@@ -95,6 +94,6 @@ class Certificate:
         network, prices = self._network, self._prices
         if self._is_ray:
             return network.legs.cheapest(np.zeros_like(prices.pickups))
-        allowed = self._drops + self._matrix.most_charged(self._cuts)[network.drop_group] + limit
+        allowed = self._drops + self._matrix.most_charged(self._cuts) + limit
         bonus = prices.pickups - (-self._pickups >> self.shift)
         return network.legs.cheapest(bonus, prices.drops - (-allowed >> self.shift))

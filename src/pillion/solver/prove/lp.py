@@ -5,7 +5,8 @@ duals are only a suggestion, from which `bounds` works out a proof.
 """
 
 import enum
-from collections.abc import Generator, Hashable, Iterable
+from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import highspy
@@ -13,30 +14,41 @@ import numpy as np
 
 from pillion.arrays import Arcs, Floats, Ints, Mask, ints
 from pillion.solver.network import Network, Prices, Trips
-from pillion.solver.prove.cuts import Cut, CutMatrix
+from pillion.solver.prove.cuts import Cut, CutMatrix, Term
 from pillion.solver.unions import Unions
 
-UNLIMITED = 2**40
 _STATUS = highspy.HighsModelStatus
-import os
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost too much after each change
+}
 
 
 class Outcome(enum.Enum):
     SOLVED = enum.auto()
     INFEASIBLE = enum.auto()
     UNFINISHED = enum.auto()
+    FAILED = enum.auto()
+
+
+_OUTCOMES = {
+    _STATUS.kOptimal: Outcome.SOLVED,
+    _STATUS.kInfeasible: Outcome.INFEASIBLE,
+    _STATUS.kIterationLimit: Outcome.UNFINISHED,
+}
 
 
 class Branch(NamedTuple):
-    """Holds the trips on one arc, or those leaving a cut's set, between two numbers."""
+    """Holds the trips on one arc between two numbers."""
 
-    subject: Cut | Arcs
+    tail: int
+    head: int
+    length: int
     least: int
     most: int
-
-    @property
-    def key(self) -> Hashable:
-        return self.subject.key if isinstance(self.subject, Cut) else int(self.subject.keys()[0])
 
 
 class Relaxation:
@@ -45,19 +57,15 @@ class Relaxation:
         self.arcs = Arcs.joined()
         self.lower, self.upper = ints([]), ints([])
         self.cuts: list[Cut] = []
-        self.cut_lower, self.cut_upper = ints([]), ints([])
         self.balance = np.append(network.supply, network.demand)
         self.work = 0
-        self._idle, self._least = ints([]), ints([])
-        self._row_of: dict[frozenset[bytes], int] = {}
+        self._idle, self.cut_least = ints([]), ints([])
+        self._known: set[tuple[bytes, ...]] = set()
         self._matrix: CutMatrix | None = None
         # HiGHS sees reduced costs in this unit, which suits its absolute tolerances.
         self.unit = max(1.0, float(np.median(np.append(prices.reduced(arcs), 0))) / 1024)
         self._highs = highspy.Highs()
-        options = {"output_flag": False, "presolve": "off", "solver": "simplex"}
-        options |= {"simplex_dual_edge_weight_strategy": int(os.environ.get("EW",1)), "simplex_scale_strategy": 0}
-        options |= eval(os.environ.get("HO","{}"))
-        for name, value in options.items():
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.addRows(len(self.balance), self.balance, self.balance, 0, [], [], [])
         self.add_arcs(arcs)
@@ -91,69 +99,63 @@ class Relaxation:
         self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
 
     def drop_arcs(self, unwanted: Mask) -> None:
-        """Drop those of the arcs that are out of the basis and at zero."""
+        """After a solve: drop those of the arcs that are out of the basis and at zero."""
         basic = self._highs.getBasicVariables()[1]
-        unwanted = unwanted & (self.values() < 1e-9)
+        unwanted = unwanted & (self.values() < 1e-9) & (self.upper == self.capacity(self.arcs))
         unwanted[basic[basic >= 0]] = False
         self._highs.deleteCols(int(unwanted.sum()), np.flatnonzero(unwanted).astype(np.int32))
         self.arcs = self.arcs.take(~unwanted)
         self.lower, self.upper = self.lower[~unwanted], self.upper[~unwanted]
 
-    def add_cuts(self, cuts: Iterable[Cut]) -> int:
-        """How many were new."""
-        new = list({cut.key: cut for cut in cuts if cut.key not in self._row_of}.values())
+    def unknown(self, cuts: Iterable[Cut]) -> list[Cut]:
+        return list({cut.key: cut for cut in cuts if cut.key not in self._known}.values())
+
+    def add_cuts(self, new: list[Cut]) -> None:
         if not new:
-            return 0
-        matrix = CutMatrix(self.network, new)
-        columns, rows, values = matrix.entries(self.arcs)
-        least, most = ints([cut.least for cut in new]), np.full(len(new), UNLIMITED)
+            return
+        columns, rows, values = CutMatrix(self.network, new).entries(self.arcs)
+        least = ints([cut.least for cut in new])
         entries = _compressed(len(new), rows, columns, values)
-        self._highs.addRows(len(new), least - matrix.offsets, np.full(len(new), np.inf), *entries)
-        self.cut_lower = np.append(self.cut_lower, least)
-        self.cut_upper = np.append(self.cut_upper, most)
+        self._highs.addRows(len(new), least, np.full(len(new), np.inf), *entries)
         self._idle = np.append(self._idle, np.zeros_like(least))
         self._set_cuts(self.cuts + new)
-        return len(new)
 
-    def retire_cuts(self, patience: int) -> None:
-        """Drop cuts that have been slack at `patience` calls running, once they are many."""
+    def retire_cuts(self) -> None:
+        """Drop cuts that have been slack at a few calls running, once they are many."""
         basic = self._highs.getBasicVariables()[1]
         rows = -1 - basic[basic < 0] - len(self.balance)
         is_slack = np.zeros(len(self.cuts), dtype=bool)
         is_slack[rows[rows >= 0]] = True
         self._idle = (self._idle + 1) * is_slack
-        is_branch = (self.cut_upper < UNLIMITED) | (self.cut_lower > self._least)
-        old = (self._idle >= patience) & ~is_branch
+        old = self._idle >= 3
         if old.sum() > len(self.cuts) // 8:
             rows = np.flatnonzero(old) + len(self.balance)
             self._highs.deleteRows(len(rows), rows.astype(np.int32))
-            self.cut_lower, self.cut_upper = self.cut_lower[~old], self.cut_upper[~old]
             self._idle = self._idle[~old]
             self._set_cuts([cut for cut, gone in zip(self.cuts, old, strict=True) if not gone])
 
-    def impose(self, branches: Iterable[Branch]) -> None:
+    def impose(self, branches: Sequence[Branch]) -> None:
         """Let exactly these branches hold."""
-        branches = list(branches)
-        self.add_cuts(b.subject for b in branches if isinstance(b.subject, Cut))
-        if on_arcs := [b.subject for b in branches if isinstance(b.subject, Arcs)]:
-            self.add_arcs(Arcs.joined(*on_arcs))
-        keys = self.arcs.keys()
+        *ends, least, most = ints(branches).reshape(-1, 5).T.copy()
+        arcs = Arcs(*ends)
+        self.add_arcs(arcs)
+        order = np.argsort(self.arcs.keys())
+        columns = order[np.searchsorted(self.arcs.keys()[order], arcs.keys())]
         lower, upper = np.zeros_like(self.lower), self.capacity(self.arcs)
-        cut_lower, cut_upper = self._least.copy(), np.full(len(self.cuts), UNLIMITED)
-        for subject, least, most in branches:
-            if isinstance(subject, Cut):
-                lows, highs, at = cut_lower, cut_upper, self._row_of[subject.key]
-            else:
-                lows, highs, at = lower, upper, int((keys == subject.keys()[0]).argmax())
-            lows[at], highs[at] = max(lows[at], least), min(highs[at], most)
+        np.maximum.at(lower, columns, least)
+        np.minimum.at(upper, columns, most)
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
         if len(changed):
             self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
-        for row in np.flatnonzero((cut_lower != self.cut_lower) | (cut_upper != self.cut_upper)):
-            offset = self.matrix.offsets[row]
-            most = np.inf if cut_upper[row] == UNLIMITED else cut_upper[row] - offset
-            self._highs.changeRowBounds(row + len(self.balance), cut_lower[row] - offset, most)
-        self.lower, self.upper, self.cut_lower, self.cut_upper = lower, upper, cut_lower, cut_upper
+        self.lower, self.upper = lower, upper
+
+    def trial(self, column: int, least: int, most: int, steps: int, basis: object) -> float:
+        """The objective after a few `steps` with other bounds on one arc; then back to `basis`."""
+        self._highs.changeColBounds(column, least, most)
+        objective = np.inf if self.iterate(steps) is Outcome.INFEASIBLE else self.objective()
+        self._highs.changeColBounds(column, self.lower[column], self.upper[column])
+        self._highs.setBasis(basis)
+        return objective
 
     def start_from(self, flow: Trips) -> None:
         """Before any cut: start at a forest of tight arcs, those of the best flow first."""
@@ -180,26 +182,11 @@ class Relaxation:
         self._highs.run()
         steps = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
         size = self._highs.getNumNz() + 10 * self._highs.getNumRow()
-        self.work += 150 + size // 25 + steps * (8 + size // 2500)
-        self.its = getattr(self, "its", 0) + steps
-        status = self._highs.getModelStatus()
-        if status == _STATUS.kIterationLimit:
-            return Outcome.UNFINISHED
-        is_empty = status in (_STATUS.kInfeasible, _STATUS.kModelEmpty)
-        return Outcome.INFEASIBLE if is_empty else Outcome.SOLVED
-
-    def solve(self) -> Generator[None, None, Outcome]:
-        """Solve in slices, pausing after each."""
-        while (outcome := self.iterate(2000)) is Outcome.UNFINISHED:
-            yield
-        return outcome
+        self.work += 200 + size // 20 + steps * (15 + size // 1500)
+        return _OUTCOMES.get(self._highs.getModelStatus(), Outcome.FAILED)
 
     def basis(self) -> object:
         return self._highs.getBasis()
-
-    def return_to(self, basis: object) -> None:
-        """Go back to a basis taken since the last change of rows or columns."""
-        self._highs.setBasis(basis)
 
     def restart(self) -> None:
         """Forget the basis, which clears numerical trouble."""
@@ -212,9 +199,11 @@ class Relaxation:
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value, dtype=np.float64)
 
-    def cut_values(self) -> Floats:
-        rows = np.array(self._highs.getSolution().row_value, dtype=np.float64)
-        return rows[len(self.balance) :] + self.matrix.offsets
+    def tight_sets(self) -> list[Term]:
+        """The sets among the cuts that exactly one trip leaves."""
+        rows = np.array(self._highs.getSolution().row_value)[len(self.balance) :]
+        tight = compress(self.cuts, rows < self.cut_least + 1e-3)
+        return [cut.terms[0]._replace(always=0) for cut in tight if not cut.is_halved]
 
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual, dtype=np.float64) * self.unit
@@ -226,8 +215,8 @@ class Relaxation:
 
     def _set_cuts(self, cuts: list[Cut]) -> None:
         self.cuts, self._matrix = cuts, None
-        self._row_of = {cut.key: row for row, cut in enumerate(cuts)}
-        self._least = ints([cut.least for cut in cuts])
+        self._known = {cut.key for cut in cuts}
+        self.cut_least = ints([cut.least for cut in cuts])
 
 
 def _compressed(count: int, major: Ints, minor: Ints, values: Floats) -> tuple[object, ...]:

@@ -1,27 +1,27 @@
 """The search tree: the branch with the least bound is solved next."""
 
 import heapq
-import itertools
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
+from itertools import chain, count
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, best_of_each, ints, sum_by
+from pillion.arrays import Arcs, Floats, ints
 from pillion.solver.control import Control
-from pillion.solver.flow import min_cost_flow
-from pillion.solver.improve.improver import Hints
 from pillion.solver.join import join
-from pillion.solver.network import Flow, Network, Trips
+from pillion.solver.network import Flow, Hints, Network, Trips
 from pillion.solver.prove.bounds import Certificate
 from pillion.solver.prove.branching import WHOLE, Brancher
+from pillion.solver.prove.cuts import Cut, leaving_cut, set_term
 from pillion.solver.prove.lp import Branch, Outcome, Relaxation
-from pillion.solver.prove.separate import Support, blossoms, weak_sets
+from pillion.solver.prove.parity import halved_cuts
+from pillion.solver.prove.rounding import nearest_flow
+from pillion.solver.prove.separate import light_sets
 
-MAX_POOL = 400_000
-import os, time
-DBG = os.environ.get("DBG")
+MAX_POOL = 200_000
+RESTARTS = 3
 
 
 @dataclass(order=True)
@@ -31,30 +31,36 @@ class _Node:
     branches: tuple[Branch, ...] = field(compare=False)
 
 
+class _GivenUp(Exception):
+    """The LP solver cannot get on with this branch."""
+
+
 class Prover:
-    def __init__(self, network: Network, flow: Flow, candidates: Arcs, control: Control) -> None:
+    def __init__(self, network: Network, flow: Flow, control: Control) -> None:
         self._network, self._flow, self._control = network, flow, control
         self.best: Trips | None = None
-        arcs = Arcs.joined(flow.trips.arcs, candidates)
+        arcs = Arcs.joined(flow.trips.arcs, network.candidates(flow.prices, 6))
         self._lp = Relaxation(network, flow.prices, arcs.take(network.usable(arcs)))
         self._brancher = Brancher(self._lp)
-        self._numbers = itertools.count(1)
+        self._numbers = count(1)
         self._current: _Node | None = _Node(flow.bound, 0, ())
         self._open: list[_Node] = []
+        self._given_up = math.inf
         self._root: Certificate | None = None
         self._pool: Arcs | None = None
         self._pool_length = math.inf
         self._hints: Hints | None = None
-        self._rounded_at = 0
+        self._next_rounding = 0
 
     @property
-    def bound(self) -> int:
-        bounds = [node.bound for node in (self._current, *self._open[:1]) if node]
-        return min(bounds + ([self.best.length] if self.best else []), default=self._flow.bound)
+    def bound(self) -> float:
+        """A whole number that no round is shorter than; infinity once it is proven there is none."""
+        bounds = (node.bound for node in (self._current, *self._open[:1]) if node)
+        return min(self._length, self._given_up, *bounds)
 
     @property
     def is_proven(self) -> bool:
-        return self.best is not None and self.bound == self.best.length
+        return self.bound == self._length
 
     def offer(self, trips: Trips | None) -> None:
         if trips and trips.length < self._length:
@@ -77,132 +83,129 @@ class Prover:
 
     def _search(self) -> Iterator[None]:
         if self.best:
-            self._lp.add_arcs(self.best.arcs.take(self._network.usable(self.best.arcs)))
+            self._lp.add_arcs(self.best.arcs)
         self._lp.start_from(self._flow.trips)
-        self.t0=time.time()
         while node := self._current:
-            children = []
-            if node.bound < self._length:
-                self._shrink_pool()
-                self._lp.impose(node.branches)
-                if (values := (yield from self._tighten(node))) is not None:
-                    children = yield from self._split(node, values)
-            for child in children:
-                heapq.heappush(self._open, child)
+            try:
+                for side in (yield from self._explore(node)):
+                    child = _Node(node.bound, -next(self._numbers), (*node.branches, side))
+                    heapq.heappush(self._open, child)
+            except _GivenUp:
+                self._given_up = min(self._given_up, node.bound)
             self._current = heapq.heappop(self._open) if self._open else None
-            if DBG and node.number % 20 == 0: print("node", node.number, len(self._open), self.bound, self._length, len(self._lp.cuts), len(self._lp.lower), self._pool and len(self._pool.tails), self._lp.its, self._lp.work/1e6, round(time.time()-self.t0,2))
             yield
+
+    def _explore(self, node: _Node) -> Generator[None, None, list[Branch]]:
+        """The branches that a node splits into, the most promising last; none if it is closed."""
+        lp = self._lp
+        if node.bound >= self._length:
+            return []
+        lp.impose(node.branches)
+        if (values := (yield from self._tighten(node))) is None:
+            return []
+        if self._network.balances(only := Trips.of(lp.arcs, lp.lower)):
+            self.offer(only if self._network.is_round(only) else None)
+            return []
+        room = self._length - self._flow.bound - lp.objective()
+        if not (sides := (yield from self._brancher.split(values, min(room, 1e30)))):
+            raise _GivenUp
+        return sides[::-1]
 
     def _tighten(self, node: _Node) -> Generator[None, None, Floats | None]:
         """Raise the node's bound by arcs and cuts; the LP's solution, or None if it is closed."""
         lp, is_root = self._lp, not node.branches
         objectives: list[float] = []
-        while True:
-            if (yield from lp.solve()) is Outcome.INFEASIBLE:
-                if self._is_empty():
-                    return None
-                yield
-                continue
+        while (yield from self._solve()):
             values, certificate = lp.values(), Certificate(lp, lp.duals())
             bound, arcs = certificate.price(lp, self._pool, self._control)
-            lp.work += 800 + len(values) // 2 + self._pricing_work()
+            lp.work += 1000 + len(values) // 2 + self._pricing_work()
             node.bound = max(node.bound, bound)
-            if node.bound >= self._length:
-                return None
-            support = Support.of(self._network, lp.arcs, values)
-            cuts = weak_sets(support)
-            objectives.append(lp.objective())
-            if not len(arcs.tails) and not cuts:
-                cuts = blossoms(support)
-                lp.work += 600 + self._network.groups
-            is_whole = bool(np.abs(values - np.rint(values)).max() < WHOLE)
-            if not is_whole and not len(arcs.tails) and self._has_stalled(objectives, is_root):
-                cuts = []
-            is_last = not cuts and not len(arcs.tails)
-            if (is_last and (is_root or is_whole)) or lp.work > self._rounded_at:
-                self._round(values, certificate)
-            if DBG and is_root: print("root", bound, round(lp.objective()+self._flow.bound), self._length, "cuts", len(lp.cuts), len(cuts), "arcs", len(values), len(arcs.tails), "nz", lp._highs.getNumNz(), lp.its, lp.work/1e6, round(time.time()-self.t0,2))
             yield
             if node.bound >= self._length:
-                return None
-            if is_last:
-                self._root = certificate if is_root else self._root
+                break
+            objectives.append(lp.objective())
+            is_whole = bool(np.abs(values - np.rint(values)).max() < WHOLE)
+            has_stalled = not is_whole and self._has_stalled(objectives, is_root)
+            cuts = [] if has_stalled else lp.unknown(self._violated_cuts(values, certificate))
+            is_last = not cuts and not len(arcs.tails)
+            if (is_last and (is_root or is_whole)) or lp.work > self._next_rounding:
+                self._round(values, certificate)
+            if node.bound >= self._length:
+                break
+            if is_last and is_root:
+                self._root = certificate
+            if is_last and not self._shrink_pool():
                 return values
-            if len(objectives) > 1 and objectives[-1] > max(objectives[:-1]) + 1e-6:
-                lp.retire_cuts(3 if is_root else 8)
-            if not lp.add_cuts(cuts) and not len(arcs.tails):
-                return (yield from self._settle())
+            # Retiring cuts only after progress rules out cycling.
+            if not is_last and objectives[-1] > max(objectives[:-1], default=math.inf) + 1e-6:
+                lp.retire_cuts()
+            lp.add_cuts(cuts)
             lp.add_arcs(arcs)
+        return None
 
-    def _settle(self) -> Generator[None, None, Floats]:
-        yield from self._lp.solve()
-        return self._lp.values()
+    def _solve(self) -> Generator[None, None, bool]:
+        """Solve the LP; False if no arcs at all could make it feasible."""
+        lp, restarts = self._lp, 0
+        while (outcome := lp.iterate(500)) is not Outcome.SOLVED:
+            yield
+            if outcome is Outcome.UNFINISHED:
+                continue
+            if outcome is Outcome.INFEASIBLE:
+                ray = Certificate(lp, lp.ray(), is_ray=True)
+                bound, arcs = ray.price(lp, self._pool, self._control)
+                if bound > 0:
+                    return False
+                if len(arcs.tails):
+                    lp.add_arcs(arcs)
+                    continue
+            if (restarts := restarts + 1) > RESTARTS:
+                raise _GivenUp
+            lp.restart()
+        return True
+
+    def _violated_cuts(self, values: Floats, certificate: Certificate) -> list[Cut]:
+        lp, network = self._lp, self._network
+        weak, tight = light_sets(network, lp.arcs, values)
+        cuts = [leaving_cut(network, groups) for groups in weak]
+        lp.work += 5 * network.groups
+        if len(cuts) < 3 + network.groups // 200:
+            sets = chain((set_term(network, groups) for groups in tight), lp.tight_sets())
+            cuts += halved_cuts(network, lp.arcs, values, certificate.columns, sets)
+            lp.work += 1000 + 50 * network.groups
+        return cuts
 
     def _has_stalled(self, objectives: list[float], is_root: bool) -> bool:
-        rounds, share = (10, 0.01) if is_root else (2, 0.05)
+        """Whether the last few rounds closed too little of the gap to go on."""
+        rounds, share = (10, 0.02) if is_root else (2, 0.1)
         if len(objectives) <= rounds or not self.best:
             return False
         gap = self._length - self._flow.bound - objectives[-1]
-        return objectives[-1] - objectives[-1 - rounds] < share * gap
+        return abs(objectives[-1] - objectives[-1 - rounds]) < share * gap
 
     def _pricing_work(self) -> int:
         if self._pool:
-            return len(self._pool.tails) // 40
+            return len(self._pool.tails) // 8
         legs = self._network.legs
-        return len(legs.drops) * (len(legs.pickups) // 100 if legs.has_table else 30)
+        return len(legs.drops) * (len(legs.pickups) // 60 if legs.has_table else 30)
 
-    def _is_empty(self) -> bool:
-        """After INFEASIBLE: prove it for all arcs, or else add the arcs that may help."""
-        lp = self._lp
-        bound, arcs = Certificate(lp, lp.ray(), is_ray=True).price(lp, self._pool, self._control)
-        if bound > 0:
-            return True
-        if DBG and not len(arcs.tails): print("RAY FAILED", bound)
-        lp.add_arcs(arcs) if len(arcs.tails) else lp.restart()
-        return False
-
-    def _split(self, node: _Node, values: Floats) -> Generator[None, None, list[_Node]]:
-        room = min(self._length - self._flow.bound, 1e30) - self._lp.objective()
-        split = yield from self._brancher.choose(values, node.branches, max(room, 1e-6))
-        return [
-            _Node(node.bound, -next(self._numbers), (*node.branches, side))
-            for side in (split or ())[::-1]
-        ]
-
-    def _shrink_pool(self) -> None:
-        """Forget the arcs that the root's reduced costs rule out for any better round."""
-        if self._root and self.best and self.best.length < self._pool_length:
-            self._pool_length = length = self.best.length
-            self._pool = self._root.survivors(length, self._pool, self._control, MAX_POOL) or self._pool
-            if self._pool:
-                self._lp.iterate(10**6)
-                self._lp.drop_arcs(~np.isin(self._lp.arcs.keys(), self._pool.keys()))
+    def _shrink_pool(self) -> bool:
+        """Forget the arcs that the root rules out for any better round; whether the LP changed."""
+        if not self._root or not self.best or self.best.length == self._pool_length:
+            return False
+        self._pool_length = length = self.best.length
+        if pool := self._root.survivors(length, self._pool, self._control, MAX_POOL):
+            self._pool = pool
+            self._lp.drop_arcs(~np.isin(self._lp.arcs.keys(), pool.keys()))
+        return pool is not None
 
     def _round(self, values: Floats, certificate: Certificate) -> None:
         """Make a round that follows the LP's solution, and tell the improver what the LP likes."""
         lp, network = self._lp, self._network
-        cost = 2000 + 60 * network.groups
-        lp.work += cost
-        self._rounded_at = lp.work + 8 * cost
-        trips = _nearest_flow(network, lp.arcs, values)
+        work = 2000 + 60 * network.groups
+        lp.work += work
+        self._next_rounding = lp.work + 8 * work
+        trips = nearest_flow(network, lp.arcs, values)
         trips = trips and join(network, trips, lp.prices, self._control, lp.arcs)
         self.offer(trips)
-        ranks = np.where(values > WHOLE, -ints(values * 100) - 1, np.maximum(certificate.columns >> certificate.shift, 0))
-        self._hints = Hints(lp.arcs, ranks, trips)
-
-
-def _nearest_flow(network: Network, arcs: Arcs, values: Floats) -> Trips | None:
-    """Balanced whole trips, each arc's value rounded up or down."""
-    counts = ints(np.floor(values + WHOLE))
-    parts = values - counts
-    loose = parts > WHOLE
-    drops = len(network.supply)
-    supply = np.append(
-        network.supply - sum_by(arcs.tails, counts, drops),
-        sum_by(arcs.heads, counts, len(network.demand)) - network.demand,
-    )
-    choices = Arcs(arcs.tails, arcs.heads + drops, ints(1000 * (1 - parts))).take(loose)
-    if supply.sum() or not (solved := min_cost_flow(supply, choices, np.ones_like(choices.tails))):
-        return None
-    counts[loose] += solved[0]
-    return Trips.of(arcs, counts)
+        costs = np.maximum(certificate.columns >> certificate.shift, 0)
+        self._hints = Hints(lp.arcs, np.where(values > WHOLE, -ints(values * 100) - 1, costs), trips)

@@ -1,112 +1,43 @@
-"""Finds cuts that a solution of the LP violates."""
-
-from typing import NamedTuple
+"""Finds the sets of groups that a solution of the LP leaves least often."""
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, components, ints
+from pillion.arrays import Arcs, Floats, Ints, ints
 from pillion.kernels import kernel, pop, push
 from pillion.solver.network import Network
-from pillion.solver.prove.cuts import Cut
 
 ONE = 2**20
-"""One trip, in the whole numbers that the search for weak sets adds up."""
-MIN_VIOLATION = 1e-3
+"""One trip, in the whole numbers that the kernels add up."""
+WEAK, TIGHT = int(2 * ONE * 0.999), int(2 * ONE * 1.001)
+# The rows of the kernels' table of nodes.
+ROOT, FOLLOWING, LAST, SIZE, REPORTED, START, DEGREE, TIED, MARK, NODE_ROWS = range(10)
 
 
-class Support(NamedTuple):
-    """An LP solution between groups, both directions added up."""
-
-    groups: int
-    low: Ints
-    high: Ints
-    weights: Floats
-
-    @classmethod
-    def of(cls, network: Network, arcs: Arcs, values: Floats) -> "Support":
-        used = values > 1e-7
-        tails, heads = network.ends(arcs.take(used))
-        apart = tails != heads
-        keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
-        keys, which = np.unique(keys[apart], return_inverse=True)
-        weights = _totals(which, values[used][apart], len(keys))
-        return cls(network.groups, keys >> 32, keys & (2**32 - 1), weights)
-
-    def leaving(self) -> Floats:
-        """The trips that leave each group."""
-        ends = np.append(self.low, self.high)
-        return _totals(ends, np.tile(self.weights, 2), self.groups) / 2
-
-
-def _totals(keys: Ints, values: Floats, size: int) -> Floats:
-    return np.bincount(keys, values, size).astype(np.float64)
-
-
-def weak_sets(support: Support) -> list[Cut]:
-    """Sets that less than one trip leaves. None is found only if there is none."""
-    size = support.groups
-    edges = np.column_stack([support.low, support.high, ints(np.ceil(support.weights * ONE))])
+def light_sets(network: Network, arcs: Arcs, values: Floats) -> tuple[list[Ints], list[Ints]]:
+    """Sets that less than one trip leaves, found whenever there is one; and some that one does."""
+    size, used = network.groups, values > 1e-7
+    edges = np.column_stack([*network.ends(arcs.take(used)), ints(np.ceil(values[used] * ONE))])
     nodes = np.zeros((NODE_ROWS, size + 1), np.int64)
     links = np.empty((2 * len(edges), 2), np.int64)
     heap = np.zeros((len(links) + size + 2, 2), np.int64)
-    found = np.empty((2 * size, 2), np.int64)
-    count = _shrink(edges, nodes, links, heap, found, int(2 * ONE * (1 - MIN_VIOLATION)))
+    found = np.empty((8 * size, 5), np.int64)
+    found = found[: _shrink(edges, nodes, links, heap, found)]
 
-    # Merging only ever chains lists together, so every set is a stretch of the final lists.
+    # Merging only ever chains lists together, so every node was a stretch of the final lists.
     following, order = nodes[FOLLOWING].tolist(), []
     for group in np.flatnonzero(nodes[ROOT, :size] == np.arange(size)).tolist():
         while group >= 0:
             order.append(group)
             group = following[group]
-    line, position = ints(order), np.argsort(order)
-    return [
-        Cut.of(size, [line[position[first] : position[first] + length]])
-        for first, length in found[:count].tolist()
-        if length < size
-    ]
-
-
-def blossoms(support: Support) -> list[Cut]:
-    """Combs whose handle is a component of the fractional edges, and whose teeth are edges.
-
-    A closed walk through all groups crosses a handle and k disjoint teeth, k odd, at least
-    3k + 1 times together, and leaves them half as often.
-    """
-    size, low, high, weights = support
-    leaving = support.leaving()
-    # What a tooth adds to the crossings, less the three that it adds to their minimum.
-    toll = 2 * (leaving[low] + leaving[high] - weights) - 3
-    cuts = []
-    for margin in (1e-6, 0.15, 0.3, 0.45):
-        loose = (weights > margin) & (toll + weights > margin)
-        count, handle = components(size, low[loose], high[loose])
-        crossing = np.flatnonzero(handle[low] != handle[high])
-        edges = np.tile(crossing, 2)
-        inner = np.append(low[crossing], high[crossing])
-        outer = np.append(high[crossing], low[crossing])
-        owner, is_tooth = handle[inner], toll[edges] < 0
-        teeth = np.bincount(owner[is_tooth], minlength=count)
-        slack = _totals(owner, weights[edges] + np.minimum(toll[edges], 0), count)
-        for chosen in np.flatnonzero((teeth % 2 == 1) & (teeth > 1) & (slack < 0.98)).tolist():
-            own = is_tooth & (owner == chosen)
-            members = np.flatnonzero(handle == chosen)
-            if cut := _comb(size, members, inner[own], outer[own]):
-                cuts.append(cut)
-    return cuts
-
-
-def _comb(size: int, handle: Ints, inner: Ints, outer: Ints) -> Cut | None:
-    # Two teeth that meet outside the handle give way, and the handle takes the meeting point.
-    tips, uses = np.unique(outer, return_counts=True)
-    kept = np.isin(outer, tips[uses == 1])
-    handle, inner, outer = np.append(handle, tips[uses > 1]), inner[kept], outer[kept]
-    teeth = len(inner)
-    if teeth < 3 or teeth % 2 == 0 or len(np.unique(inner)) < teeth:
-        return None
-    return Cut.of(size, [handle, *np.column_stack([inner, outer])], (3 * teeth + 1) // 2)
-
-
-ROOT, FOLLOWING, LAST, SIZE, REPORTED, START, DEGREE, TIED, MARK, NODE_ROWS = range(10)
+    found[:, [0, 2]] = np.argsort(order)[found[:, [0, 2]]]
+    line = ints(order)
+    weak: list[Ints] = []
+    tight: list[Ints] = []
+    for start, length, other, more, degree in found.tolist():
+        if length + more < size:
+            members = np.concatenate([line[start : start + length], line[other : other + more]])
+            (weak if degree < WEAK else tight).append(members)
+    return weak, tight
 
 
 @kernel
@@ -127,8 +58,8 @@ def _merge(nodes: Ints, first: int, second: int) -> None:
 
 
 @kernel
-def _shrink(edges: Ints, nodes: Ints, links: Ints, heap: Ints, found: Ints, enough: int) -> int:
-    """Merge nodes in ways that keep a lightest cut, listing each (first, size) that is too light.
+def _shrink(edges: Ints, nodes: Ints, links: Ints, heap: Ints, found: Ints) -> int:
+    """Merge nodes in ways that keep a lightest cut, reporting the light sets on the way.
 
     The rules are Padberg and Rinaldi's, and where they fail Nagamochi and Ibaraki's.
     """
@@ -138,12 +69,7 @@ def _shrink(edges: Ints, nodes: Ints, links: Ints, heap: Ints, found: Ints, enou
         nodes[FOLLOWING, node], nodes[SIZE, node] = -1, 1
     while True:
         live = _contract(edges, live, nodes, links)
-        for node in range(size):
-            is_new = nodes[ROOT, node] == node and nodes[REPORTED, node] != nodes[SIZE, node]
-            if is_new and nodes[DEGREE, node] < enough:
-                found[count, 0], found[count, 1] = node, nodes[SIZE, node]
-                nodes[REPORTED, node] = nodes[SIZE, node]
-                count += 1
+        count = _report(edges, live, nodes, found, count)
         if not live:
             return count
         has_merged = False
@@ -154,7 +80,29 @@ def _shrink(edges: Ints, nodes: Ints, links: Ints, heap: Ints, found: Ints, enou
                 nodes[MARK, low] = nodes[MARK, high] = has_merged = True
                 _merge(nodes, low, high)
         if not has_merged:
-            _scan(nodes, links, heap, enough)
+            _scan(nodes, links, heap)
+
+
+@kernel
+def _report(edges: Ints, live: int, nodes: Ints, found: Ints, count: int) -> int:
+    """List new weak nodes and tight pairs of nodes, as (first, size, first, size, degree)."""
+    size = nodes.shape[1] - 1
+    for edge in range(live):
+        low, high = edges[edge, 0], edges[edge, 1]
+        degree = nodes[DEGREE, low] + nodes[DEGREE, high] - 2 * edges[edge, 2]
+        is_new = nodes[REPORTED, low] + nodes[REPORTED, high] < nodes[SIZE, low] + nodes[SIZE, high]
+        if is_new and WEAK <= degree < TIGHT and count < len(found) - 2 * size:
+            found[count, 0], found[count, 1] = low, nodes[SIZE, low]
+            found[count, 2], found[count, 3], found[count, 4] = high, nodes[SIZE, high], degree
+            count += 1
+    for node in range(size):
+        if nodes[ROOT, node] == node and nodes[REPORTED, node] != nodes[SIZE, node]:
+            nodes[REPORTED, node] = nodes[SIZE, node]
+            if nodes[DEGREE, node] < WEAK:
+                found[count, 0], found[count, 1] = node, nodes[SIZE, node]
+                found[count, 2], found[count, 3], found[count, 4] = node, 0, nodes[DEGREE, node]
+                count += 1
+    return count
 
 
 @kernel
@@ -189,7 +137,7 @@ def _contract(edges: Ints, live: int, nodes: Ints, links: Ints) -> int:
 
 
 @kernel
-def _scan(nodes: Ints, links: Ints, heap: Ints, enough: int) -> None:
+def _scan(nodes: Ints, links: Ints, heap: Ints) -> None:
     """Visit the most tightly tied node next, merging those that no light cut can part."""
     for start in range(nodes.shape[1] - 1):
         if nodes[MARK, start] or not nodes[DEGREE, start]:
@@ -205,6 +153,6 @@ def _scan(nodes: Ints, links: Ints, heap: Ints, enough: int) -> None:
                     if not nodes[MARK, other]:
                         nodes[TIED, other] += links[at, 1]
                         push(heap, -nodes[TIED, other], other)
-                        if nodes[TIED, other] >= enough:
+                        if nodes[TIED, other] >= WEAK:
                             _merge(nodes, node, other)
         _merge(nodes, before, last)
