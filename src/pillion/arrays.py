@@ -39,6 +39,12 @@ def best_of_each(keys: Ints, values: Ints, count: int) -> Ints:
     return ints(order[np.arange(len(order)) - np.searchsorted(ranked, ranked) < count])
 
 
+def spread(sizes: Ints) -> tuple[Ints, Ints]:
+    """Each position as often as its size says, and 0, 1, ... within each."""
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    return owners, np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
+
+
 def components(size: int, tails: Ints, heads: Ints) -> tuple[int, Ints]:
     """The number of connected components, and each node's, whichever way the arcs point."""
     # Not SciPy's: importing it takes longer than solving a small table.

@@ -1,6 +1,7 @@
 """The largest input that Pillion takes. Below these, no 64-bit sum in the solver overflows."""
 
 MAX_FILE_BYTES = 2**30
+MAX_SHEET_CELLS = 50_000_000
 MAX_PLACES = 20_000_000
 MAX_TABLE_PLACES = 10_000
 MAX_ORDERS = 5_000_000

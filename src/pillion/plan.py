@@ -11,6 +11,9 @@ from pillion.problem import Problem
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+FORMAT_VERSION = 1
+"""Of a plan saved as JSON."""
+
 
 class Leg(NamedTuple):
     """One drive. `order` is the 1-based position of the order carried, or None when empty."""

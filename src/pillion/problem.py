@@ -35,6 +35,8 @@ class Problem:
     home: int
     end: int
     """A position, or ANYWHERE."""
+    served_at_home: int = 0
+    """So many of the first orders, each one load from home to home, come before any driving."""
 
 
 def make_problem(
@@ -49,7 +51,7 @@ def make_problem(
     if open and end is not None:
         raise InputError("a round has either an end or is open, not both")
     if hasattr(orders, "columns"):
-        from pillion.read.frames import orders_from_frame
+        from pillion.read.tables.orders import orders_from_frame
 
         orders = orders_from_frame(orders)
     rows = listed(orders, "the orders")

@@ -70,9 +70,9 @@ class Hints(NamedTuple):
 class EmptyLegs:
     """Lengths from drop nodes to pickup nodes, from a table while one is small enough."""
 
-    def __init__(self, travel: Travel, drops: Ints, pickups: Ints) -> None:
+    def __init__(self, travel: Travel, drops: Ints, pickups: Ints, *, sparse: bool = False) -> None:
         self.travel, self.drops, self.pickups = travel, drops, pickups
-        self.has_table = len(drops) * len(pickups) <= MAX_TABLE_CELLS
+        self.has_table = not sparse and len(drops) * len(pickups) <= MAX_TABLE_CELLS
 
     @cached_property
     def table(self) -> Ints:
@@ -179,7 +179,7 @@ class Loads(NamedTuple):
 
 
 def make_network(problem: Problem) -> tuple[Network, Loads]:
-    orders = ints(np.flatnonzero(problem.counts))
+    orders = ints(np.flatnonzero(problem.counts))[problem.served_at_home :]
     counts = np.append(problem.counts[orders], 1)
     drops, drop_of = np.unique(np.append(problem.drops[orders], problem.home), return_inverse=True)
     pickups, pickup_of = np.unique(

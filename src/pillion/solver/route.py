@@ -30,9 +30,13 @@ def make_plan(
         stays = pickup in (drop, ANYWHERE)
         legs.append(None if stays else Leg(places[drop], places[pickup], None, number(length)))
 
+    blocks = circuit(loads, trips)
+    home = places[problem.home]
+    blocks[0].arcs[:0] = range(len(legs), len(legs) + problem.served_at_home)
+    legs += (Leg(home, home, order + 1, number(0)) for order in range(problem.served_at_home))
     route = [
         Block(repeat, driven)
-        for repeat, block in circuit(loads, trips)
+        for repeat, block in blocks
         if (driven := tuple(filter(None, map(legs.__getitem__, block))))
     ]
     loaded = exact_dot(carried, loads.counts[:-1])

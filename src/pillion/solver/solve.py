@@ -13,7 +13,7 @@ from typing import Any
 from pillion.errors import InputError, Interrupted, NoRoundError
 from pillion.plan import Plan
 from pillion.arrays import exact_dot
-from pillion.problem import make_problem
+from pillion.problem import Problem, make_problem
 from pillion.solver.control import Control, Progress, Stopped
 from pillion.solver.network import make_network
 from pillion.solver.reach import NO_SEQUENCE, check_reach
@@ -48,8 +48,21 @@ def solve(
     ten times a second. Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
     started = time.monotonic()
-    _check_settings(time_limit, seed, threads)
     problem = make_problem(travel, orders, home, end, open)
+    return solve_problem(problem, started, time_limit, seed, threads, progress)
+
+
+def solve_problem(
+    problem: Problem,
+    started: float,
+    time_limit: float | None,
+    seed: int,
+    threads: int | None,
+    progress: Callable[[Progress], object] | None,
+) -> Plan:
+    """`solve`, with the time limit counted from `started` on the monotonic clock."""
+    _check_settings(time_limit, seed, threads)
+    travel = problem.travel
     network, loads = make_network(problem)
     carried = travel.lengths(problem.pickups[loads.orders], problem.drops[loads.orders])
     check_reach(problem, network, loads, carried)

@@ -116,7 +116,7 @@ def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
     drops, drop_lump = _lumps(legs, legs.drops)
     pickups, pickup_lump = _lumps(legs, legs.pickups)
     coarse = Network(
-        EmptyLegs(legs.travel, drops, pickups),
+        _among(legs, drops, pickups),
         sum_by(drop_lump, network.supply, len(drops)),
         sum_by(pickup_lump, network.demand, len(pickups)),
         1,
@@ -125,7 +125,7 @@ def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
     )
     # The coarse answer is only a guess at the fine one, so it need not be exact.
     flow = next(f for f in transport(coarse, control) if f.bound >= 0.998 * f.trips.length)
-    best = _cheapest_into(EmptyLegs(legs.travel, drops, legs.pickups), flow.prices.drops, 1)
+    best = _cheapest_into(_among(legs, drops, legs.pickups), flow.prices.drops, 1)
     prices = Prices(np.zeros_like(network.supply), flow.prices.pickups[pickup_lump])
     prices.pickups[best.heads] = best.lengths - flow.prices.drops[best.tails]
 
@@ -138,13 +138,18 @@ def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
     return prices, _pair_off(network, *lines, np.cumsum(counts) - counts, pickup_starts)
 
 
+def _among(legs: EmptyLegs, drops: Ints, pickups: Ints) -> EmptyLegs:
+    """Once the tree search is compiled and loaded, it beats a table at any size."""
+    return EmptyLegs(legs.travel, drops, pickups, sparse=not legs.has_table)
+
+
 def _lumps(legs: EmptyLegs, places: Ints) -> tuple[Ints, Ints]:
     """A sample of `places`, and for each place the nearest of the sample."""
     real = np.flatnonzero(places != ANYWHERE)
     size = min(len(real), max(100, len(real) // COARSENING))
     sample = np.sort(np.random.default_rng(0).choice(places[real], size, replace=False))
     nearest = np.full(len(places), size)
-    for arcs in EmptyLegs(legs.travel, places[real], sample).cheapest(sample * 0, count=1):
+    for arcs in _among(legs, places[real], sample).cheapest(sample * 0, count=1):
         nearest[real[arcs.tails]] = arcs.heads
     used, lump = np.unique(nearest, return_inverse=True)
     return np.append(sample, ANYWHERE)[used], ints(lump)

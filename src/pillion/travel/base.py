@@ -9,6 +9,7 @@ import numpy as np
 from pillion.arrays import NO_WAY, Arcs, Floats, Ints, ints
 from pillion.scale import Scale
 
+OSM_CREDIT = "© OpenStreetMap contributors"
 BATCH = 2**20
 """Roughly how many arcs or table cells are held at a time."""
 

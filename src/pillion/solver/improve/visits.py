@@ -7,7 +7,7 @@ visits passes every group, so it is a round.
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
+from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, spread, sum_by
 from pillion.solver.flow import min_cost_flow
 from pillion.solver.improve.moves import fill_rows
 from pillion.solver.network import Network, Prices, Trips
@@ -71,23 +71,17 @@ class Visits:
         chosen = best_of_each(arcs.tails, ranks, SPARSE_SLOTS)
         arcs, ranks = arcs.take(chosen), ranks[chosen]
         starts = np.searchsorted(arcs.tails, np.arange(len(self._network.supply) + 1))
-        tails, offsets = _spread(np.diff(starts)[self.drops])
+        tails, offsets = spread(np.diff(starts)[self.drops])
         which = starts[self.drops[tails]] + offsets
 
         by_pickup = np.argsort(self.pickups, kind="stable")
         sizes = np.bincount(self.pickups)
-        link, offsets = _spread(np.minimum(sizes[arcs.heads[which]], 2))
+        link, offsets = spread(np.minimum(sizes[arcs.heads[which]], 2))
         tails, which = tails[link], which[link]
         pickups = arcs.heads[which]
         heads = by_pickup[(np.cumsum(sizes) - sizes)[pickups] + (tails + offsets) % sizes[pickups]]
         links = Arcs(tails, heads, self._prices.reduced(arcs)[which])
         return links.take(tails != heads), ranks[which][tails != heads]
-
-
-def _spread(sizes: Ints) -> tuple[Ints, Ints]:
-    """Each position as often as its size says, and 0, 1, ... within each."""
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
 
 
 def _covering_counts(network: Network, trips: Trips) -> Ints:

@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts as roads for a car, in metres."""

@@ -1,0 +1,1 @@
+"""One reader for every table, as people really save and type them."""

@@ -1,0 +1,47 @@
+"""What the tables of one job share: the flags that settle doubts, and the faults found so far."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pillion.errors import InputError, PillionWarning
+
+FAULTS_SHOWN = 10
+
+
+@dataclass
+class Reading:
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark, "." or ","."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Headers or column numbers, by role ("length") or by table and role ("roads.length")."""
+    sheets: dict[str, str] = field(default_factory=dict)
+    ignore_case: bool = False
+    paths: list[str] = field(default_factory=list)
+    """All the tables, and `names` all typed places: one's spelling can reveal another's code page."""
+    names: list[str] = field(default_factory=list)
+    columns_used: set[str] = field(default_factory=set)
+    _faults: list[str] = field(default_factory=list)
+    _unshown: int = 0
+
+    def fault(self, where: str, cause: str | Callable[[], str]) -> None:
+        """Note a fault and read on. A cause that is slow to word may be given as a function."""
+        if len(self._faults) < FAULTS_SHOWN:
+            self._faults.append(f"{where}: {cause if isinstance(cause, str) else cause()}")
+        else:
+            self._unshown += 1
+
+    def stop_at_faults(self) -> None:
+        if self._faults:
+            more = [f"... and {self._unshown:,} more"] if self._unshown else []
+            raise InputError("\n".join(self._faults + more))
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PillionWarning, stacklevel=2)
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
