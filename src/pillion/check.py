@@ -51,7 +51,9 @@ def parse_plan(text: str, name: str) -> dict[str, Any]:
             field(leg, "to", (str,), where)
             field(leg, "order", (int, type(None)), where)
             field(leg, "length", _NUMBER, where)
-            if "path" in leg and not all(type(p) is str for p in field(leg, "path", (list,), where)):
+            if "path" in leg and not all(
+                type(p) is str for p in field(leg, "path", (list,), where)
+            ):
                 raise InputError(f"{where}: 'path' must list places as strings")
     return dict(plan)
 
@@ -96,7 +98,9 @@ class _Replay:
                     yield f"{where} follows another empty leg, but distances are used as given"
                 if order is not None:
                     carried[order - 1] += repeat
-                driven["empty" if order is None else "loaded"] += repeat * self._lengths[here, there]
+                driven["empty" if order is None else "loaded"] += (
+                    repeat * self._lengths[here, there]
+                )
                 here, was_empty = there, order is None and (was_empty or here != there)
             if repeat > 1 and here != start:
                 yield f"block {number} repeats, but ends at {names[here]!r}, not {names[start]!r}"

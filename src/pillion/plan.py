@@ -98,7 +98,7 @@ class Plan:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the round on Matplotlib axes, new ones by default, and return them."""
-        from pillion.write.map import plot
+        from pillion.write.map.figure import plot
 
         return plot(self, ax)
 
@@ -109,7 +109,7 @@ class Plan:
         )
 
     def _repr_html_(self) -> str:
-        from pillion.write.notebook import notebook_html
+        from pillion.write.table import notebook_html
 
         return notebook_html(self)
 

@@ -90,5 +90,7 @@ class _Numbers:
         if not self._stray:
             return self.fault(len(self._values), f"the input ends before {what}")
         word = self._stray[:30].decode(errors="replace")
-        cause = "has too many digits" if self._stray.isdigit() else "is not a whole number from 0 up"
+        cause = (
+            "has too many digits" if self._stray.isdigit() else "is not a whole number from 0 up"
+        )
         return self.fault(len(self._values), f"{word!r} {cause} (reading {what})")

@@ -69,7 +69,10 @@ class _File:
         is_explicit = self._choice("EDGE_WEIGHT_TYPE", "EXPLICIT", "EUC_2D") == "EXPLICIT"
         for section in self._sections.keys() - _SECTIONS:
             raise self._fault(section, f"{section} is not supported")
-        dimension, limit = self._setting("DIMENSION"), MAX_TABLE_PLACES if is_explicit else MAX_ORDERS
+        dimension, limit = (
+            self._setting("DIMENSION"),
+            MAX_TABLE_PLACES if is_explicit else MAX_ORDERS,
+        )
         if not re.fullmatch("[0-9]{1,9}", dimension) or not 1 <= int(dimension) <= limit:
             raise self._fault("DIMENSION", f"DIMENSION is {dimension!r}, not from 1 to {limit:,}")
         size = int(dimension)

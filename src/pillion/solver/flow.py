@@ -6,7 +6,9 @@ import pylmcf
 from pillion.arrays import Arcs, Ints, ints, sum_by
 
 
-def min_cost_flow(supply: Ints, arcs: Arcs, capacity: Ints | None = None) -> tuple[Ints, Ints] | None:
+def min_cost_flow(
+    supply: Ints, arcs: Arcs, capacity: Ints | None = None
+) -> tuple[Ints, Ints] | None:
     """The flow on each arc and each node's potential, or None if the supply cannot be shipped.
 
     An arc's length plus its tail's potential is at least its head's, unless the arc is full.

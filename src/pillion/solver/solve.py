@@ -10,9 +10,9 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
+from pillion.arrays import exact_dot
 from pillion.errors import InputError, Interrupted, NoRoundError
 from pillion.plan import Plan
-from pillion.arrays import exact_dot
 from pillion.problem import Problem, make_problem
 from pillion.solver.control import Control, Progress, Stopped
 from pillion.solver.network import make_network

@@ -48,7 +48,9 @@ def transport(network: Network, control: Control) -> Iterator[Flow]:
             yield Flow(trips, prices, network.value(lowered) - int(network.supply.sum()))
             # Dropping arcs only after progress rules out cycling.
             if trips.length < shortest:
-                kept = [best_of_each(ends, prices.reduced(arcs), 2 * ARCS_PER_NODE) for ends in arcs[:2]]
+                kept = [
+                    best_of_each(ends, prices.reduced(arcs), 2 * ARCS_PER_NODE) for ends in arcs[:2]
+                ]
                 arcs, shortest = arcs.take(np.concatenate(kept)), trips.length
         arcs = Arcs.joined(arcs, trips.arcs, near, _cheapest_into(legs, prices.drops))
 

@@ -31,7 +31,9 @@ def roads_from_networkx(graph: Any, weight: str | None, decimals: int | None) ->
     roads.unit = "m" if is_metres else ""
     coordinates = np.array([_position(nodes[place]) for place in roads.places]).reshape(-1, 2)
     if np.isfinite(coordinates).any():
-        shapes = _shapes(roads, coordinates, sorted(edges, key=lambda e: -e[2][weight]), is_directed)
+        shapes = _shapes(
+            roads, coordinates, sorted(edges, key=lambda e: -e[2][weight]), is_directed
+        )
         is_lonlat = any(mark in crs for mark in ("4326", "longlat"))
         is_osm = any("osmid" in data for *_, data in edges)
         roads.geography = Geography(coordinates, is_lonlat, shapes, OSM_CREDIT * is_osm)

@@ -44,7 +44,9 @@ class Matrix(Travel):
             is_vector = isinstance(row, np.ndarray) and row.ndim == 1
             entries = row if is_vector else listed(row, f"row {at + 1} of the table")
             if len(entries) != size:
-                raise InputError(f"row {at + 1} of the table has {len(entries)} entries, not {size}")
+                raise InputError(
+                    f"row {at + 1} of the table has {len(entries)} entries, not {size}"
+                )
             cells[at] = as_floats(entries, lambda column: describe(at * size + column))  # noqa: B023
         np.fill_diagonal(cells, 0)
         missing = np.isnan(cells) | (cells == np.inf)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from pillion.arrays import NO_WAY, Arcs, Ints, Mask, ints
+from pillion.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
 from pillion.travel.base import BATCH
 from pillion.travel.hierarchy import Hierarchy, suits_hierarchy
 
@@ -32,6 +32,10 @@ class Router:
         reached = np.zeros(self._size, dtype=bool)
         reached[breadth_first_order(graph, place, return_predecessors=False)] = True
         return reached
+
+    def spread_from(self, place: int) -> Floats:
+        """The distance to every place if one-way streets ran both ways; infinity if none."""
+        return np.asarray(dijkstra(self.graph, directed=False, indices=place))
 
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
         lengths = np.full(len(sources), NO_WAY)

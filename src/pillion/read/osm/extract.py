@@ -45,7 +45,9 @@ def read_streets(path: str) -> Streets:
 def _read(file: osmium.io.File, path: str) -> Streets:
     # Ways first and nodes second, so that neither the file's order nor its ids matter.
     refs, sizes, one_ways = array("q"), [], []
-    for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")):
+    for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
+        osmium.filter.KeyFilter("highway")
+    ):
         assert isinstance(way, osmium.osm.Way)
         forward, backward = directions(dict(way.tags))
         if (forward or backward) and way.visible:

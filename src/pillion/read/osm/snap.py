@@ -53,7 +53,9 @@ def snap(
 
     nodes = np.where(shares < 0.5, streets.tails[segments], streets.heads[segments])
     inside = (shares > 0) & (shares < 1)
-    spots, which = np.unique(np.column_stack([segments, shares])[inside], axis=0, return_inverse=True)
+    spots, which = np.unique(
+        np.column_stack([segments, shares])[inside], axis=0, return_inverse=True
+    )
     nodes[inside] = len(streets.ids) + which
     cut, new = ints(spots[:, 0]), len(streets.ids) + np.arange(len(spots))
     start, end = streets.lonlat[streets.tails[cut]], streets.lonlat[streets.heads[cut]]
@@ -79,7 +81,9 @@ def _nearest(streets: Streets, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
     offsets = points[:, None] - starts[near]
     along = np.clip((offsets * spans[near]).sum(axis=2) / lengths[near], 0, lengths[near])
     # Within a few centimetres of a node, a place is at that node.
-    shares = np.where(lengths[near] - along < 0.05, 1, np.where(along < 0.05, 0, along / lengths[near]))
+    shares = np.where(
+        lengths[near] - along < 0.05, 1, np.where(along < 0.05, 0, along / lengths[near])
+    )
     distances = np.linalg.norm(offsets - shares[..., None] * spans[near], axis=2)
     best = np.arange(len(points)), distances.argmin(axis=1)
     return near[best], shares[best], distances[best]

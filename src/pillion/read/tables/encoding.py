@@ -9,8 +9,24 @@ from pillion.read.source import decode_as, decode_marked, read_bytes
 from pillion.read.tables.reading import Reading, quoted, warn
 
 # The accented letters of the languages that each code page serves.
-_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž", "äöüß")
-_WESTERN = ("àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòóùïíúç", "äöüßé", "åäöæøé", "áðéíóúýþæö")
+_CENTRAL = (
+    "ąćęłńóśźż",
+    "áčďéěíňóřšťúůýž",
+    "áäčďéíĺľňóôŕšťúýž",
+    "áéíóöőúüű",
+    "ăâîşţ",
+    "čćđšž",
+    "äöüß",
+)
+_WESTERN = (
+    "àâæçéèêëîïôœùûüÿ",
+    "áéíñóúü",
+    "áàâãçéêíóôõú",
+    "àèéìòóùïíúç",
+    "äöüßé",
+    "åäöæøé",
+    "áðéíóúýþæö",
+)
 _ALPHABETS = {"cp1252": _WESTERN, "cp1250": _CENTRAL, "iso8859-2": _CENTRAL}
 _WORD = re.compile(r"[^\x00-\x40\x5b-\x60\x7b-\x7f\xa0–—„“”‘’«»°€…]+")
 _SAMPLE = 2**20
@@ -41,7 +57,9 @@ def _code_page(data: bytes, name: str, reading: Reading) -> str:
         raise InputError(f"{name}: its encoding cannot be told; name it with --encoding")
     if len(spellings) > 1:
         known = _words(" ".join(reading.names)).union(*map(_certain_words, reading.paths))
-        spellings = _best({page: -len(words & known) for page, words in spellings.items()}, spellings)
+        spellings = _best(
+            {page: -len(words & known) for page, words in spellings.items()}, spellings
+        )
     (page, words), *others = spellings.items()
     if others:
         other, other_words = others[0]

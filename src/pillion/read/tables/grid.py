@@ -38,7 +38,9 @@ class Grid:
 
 def cell_text(value: object) -> str:
     if isinstance(value, float):
-        return Number(int(value) if value.is_integer() and abs(value) < 1e16 else repr(float(value)))
+        return Number(
+            int(value) if value.is_integer() and abs(value) < 1e16 else repr(float(value))
+        )
     return Number(value) if type(value) is int else str(value)
 
 

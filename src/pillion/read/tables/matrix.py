@@ -15,7 +15,22 @@ from pillion.read.tables.roads import check_lengths
 from pillion.read.tables.table import read_grid
 from pillion.travel.matrix import Matrix
 
-_NO_WAY = ("", "-", "–", "—", "x", "na", "n/a", "nan", "none", "null", "inf", "infinity", "∞", "brak")
+_NO_WAY = (
+    "",
+    "-",
+    "–",
+    "—",
+    "x",
+    "na",
+    "n/a",
+    "nan",
+    "none",
+    "null",
+    "inf",
+    "infinity",
+    "∞",
+    "brak",
+)
 
 
 def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix]]:

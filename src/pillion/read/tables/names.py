@@ -63,7 +63,9 @@ class Names:
             spellings.setdefault(_folded(name), []).append(position)
         return spellings
 
-    def _reported(self, cells: list[str], found: dict[str, int], where: Callable[[int], str]) -> Ints:
+    def _reported(
+        self, cells: list[str], found: dict[str, int], where: Callable[[int], str]
+    ) -> Ints:
         positions = ints(list(map(found.__getitem__, cells)))
         for at in (positions == UNKNOWN).nonzero()[0].tolist():
             self._reading.fault(where(at), partial(self._cause, tidy(cells[at])))
@@ -80,5 +82,7 @@ class Names:
         if len(known) > 5000:
             known = [each for each in known if each[:2] == key[:2] or each[-3:] == key[-3:]][:5000]
         nearest = difflib.get_close_matches(key[:100], known, 1, 0)
-        hint = "".join(f"; the nearest is {quoted(self.places[self._spellings[n][0]])}" for n in nearest)
+        hint = "".join(
+            f"; the nearest is {quoted(self.places[self._spellings[n][0]])}" for n in nearest
+        )
         return f"{quoted(name)} is not a place in {self._source}{hint}"

@@ -15,7 +15,9 @@ _PLAIN = {
     for mark in ".,"
 }
 _GROUPED = {
-    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:\{mark}[0-9]*)?")
+    mark: re.compile(
+        rf"[+-]?[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*(?:\{mark}[0-9]*)?"
+    )
     for mark, other in (".,", ",.")
 }
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z]+)\.?", re.IGNORECASE)

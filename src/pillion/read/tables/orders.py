@@ -25,7 +25,9 @@ def orders_from_table(table: Table, names: Names, reading: Reading) -> list[Orde
     positions = names.find(cells, lambda at: grid.where(at // 2))
     counts = _counts(table, reading)
     if not table.header and positions[:2].max(initial=0) < 0 <= positions[2:].min(initial=-1):
-        reading.fault(grid.where(0), "if this is the header, use --column from=HEADER and to=HEADER")
+        reading.fault(
+            grid.where(0), "if this is the header, use --column from=HEADER and to=HEADER"
+        )
     reading.stop_at_faults()
     places = [names.places[position] for position in positions.tolist()]
     return _orders(places[::2], places[1::2], counts, table)
@@ -61,7 +63,9 @@ def _orders(
     pickups: Sequence[Hashable], drops: Sequence[Hashable], counts: list[int], table: Table
 ) -> list[Order]:
     labels = table.column("name") if "name" in table.columns else [""] * len(counts)
-    return list(map(Order, pickups, drops, counts, [label and tidy(label) or None for label in labels]))
+    return list(
+        map(Order, pickups, drops, counts, [label and tidy(label) or None for label in labels])
+    )
 
 
 def _counts(table: Table, reading: Reading) -> list[int]:

@@ -71,7 +71,11 @@ def _choose_sheet(
     def merit(grid: Grid) -> tuple[bool, bool, bool]:
         header = next(filter(is_header, grid.rows[:LOOK_AHEAD]), None)
         is_roads = kind is ORDERS and not _missing(ROADS, _candidates(header or [], ROADS, reading))
-        return header is not None and not is_roads, header is not None, fit(grid.sheet, kind.sheet_names) > 0
+        return (
+            header is not None and not is_roads,
+            header is not None,
+            fit(grid.sheet, kind.sheet_names) > 0,
+        )
 
     best = [grid for grid in grids if merit(grid) == max(map(merit, grids))]
     if len(best) > 1:
@@ -142,7 +146,7 @@ def _without_header(grid: Grid, first: int, kind: Kind, reading: Reading) -> Tab
             f"{grid.where(first)}: there are {width - margin} columns and no header that names "
             f"them; add one, or number them as in --column {roles[0]}=1"
         )
-    if (missing := _missing(kind, {r: [at] for r, at in columns.items() if at < width})):
+    if missing := _missing(kind, {r: [at] for r, at in columns.items() if at < width}):
         raise InputError(
             f"{grid.where(first)}: there is no column for {missing[0]!r}; "
             f"{kind.name} need {', '.join(kind.required)}"

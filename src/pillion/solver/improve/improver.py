@@ -112,7 +112,15 @@ class Improver:
                     self._consider(visits, costs, tours[mother])
                 yield
         import os
-        if os.environ.get("DBG"): print("pop", population, min(lengths) + self._network.value(self._prices), self._best.length, self._state[1]/STEPS_PER_UNIT/1e6)
+
+        if os.environ.get("DBG"):
+            print(
+                "pop",
+                population,
+                min(lengths) + self._network.value(self._prices),
+                self._best.length,
+                self._state[1] / STEPS_PER_UNIT / 1e6,
+            )
 
     def _consider(self, visits: Visits, costs: Ints, successors: Ints) -> None:
         trips = visits.trips(successors, _costs_of(costs, successors))

@@ -66,9 +66,7 @@ class Certificate:
         self._total += exact_dot(worst, self._network.supply)
         return -(-self._total >> self.shift), Arcs.joined(*wanted)
 
-    def survivors(
-        self, length: int, pool: Arcs | None, control: Control, most: int
-    ) -> Arcs | None:
+    def survivors(self, length: int, pool: Arcs | None, control: Control, most: int) -> Arcs | None:
         """After `price`: the arcs that a round under `length` can use; None if more than `most`."""
         room = (length - 1 << self.shift) - self._total + 1
         if room > HEADROOM:
@@ -80,7 +78,9 @@ class Certificate:
                 return None
         return Arcs.joined(*found)
 
-    def _below(self, limit: int, pool: Arcs | None, control: Control) -> Iterator[tuple[Arcs, Ints]]:
+    def _below(
+        self, limit: int, pool: Arcs | None, control: Control
+    ) -> Iterator[tuple[Arcs, Ints]]:
         """Every usable arc whose reduced cost is below `limit`, in batches."""
         for arcs in self._suspects(limit) if pool is None else [pool]:
             control.check()

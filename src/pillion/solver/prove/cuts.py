@@ -43,7 +43,9 @@ def set_term(network: Network, groups: Ints) -> Term:
     assert inside.any() and not inside.all(), "a round need not leave such a set"
     if 2 * len(groups) > network.groups:
         inside = ~inside
-    return Term(inside[network.drop_group].nonzero()[0], inside[network.pickup_group].nonzero()[0], 0)
+    return Term(
+        inside[network.drop_group].nonzero()[0], inside[network.pickup_group].nonzero()[0], 0
+    )
 
 
 def leaving_cut(network: Network, groups: Ints) -> Cut:

@@ -161,7 +161,9 @@ class Relaxation:
         """Before any cut: start at a forest of tight arcs, those of the best flow first."""
         drops = len(self.network.supply)
         tight = np.flatnonzero(self.prices.reduced(self.arcs) == 0)
-        tight = tight[np.argsort(~np.isin(self.arcs.keys()[tight], flow.arcs.keys()), kind="stable")]
+        tight = tight[
+            np.argsort(~np.isin(self.arcs.keys()[tight], flow.arcs.keys()), kind="stable")
+        ]
         unions, status = Unions(len(self.balance)), highspy.HighsBasisStatus
         columns = [status.kLower] * len(self.lower)
         tails, heads = self.arcs.tails.tolist(), self.arcs.heads.tolist()

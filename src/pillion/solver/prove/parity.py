@@ -64,7 +64,9 @@ def _choose(
     for unit in unit_of[np.append(network.supply, network.demand) % 2 == 1].tolist():
         odd_sets ^= flips[unit]
     others = np.flatnonzero(~in_forest & (values > 1e-7))[::-1]
-    odd_on = [flips[a] ^ flips[b] ^ holders[a] & holders[b] for a, b in (pairs[at] for at in others)]
+    odd_on = [
+        flips[a] ^ flips[b] ^ holders[a] & holders[b] for a, b in (pairs[at] for at in others)
+    ]
 
     choices = list(_odd_choices(_bits(odd_on, len(sets)).T, odd_sets, values[others]))
     choices = sorted(choices, key=int.bit_count)[:200]
@@ -111,5 +113,9 @@ def _odd_choices(odd_arcs: Mask, odd_sets: int, values: Floats) -> Iterator[int]
 
 def _bits(numbers: list[int], width: int) -> Mask:
     size = width // 8 + 1
-    packed = np.frombuffer(b"".join(number.to_bytes(size, "little") for number in numbers), np.uint8)
-    return np.unpackbits(packed.reshape(-1, size), axis=1, count=width, bitorder="little").view(bool)
+    packed = np.frombuffer(
+        b"".join(number.to_bytes(size, "little") for number in numbers), np.uint8
+    )
+    return np.unpackbits(packed.reshape(-1, size), axis=1, count=width, bitorder="little").view(
+        bool
+    )

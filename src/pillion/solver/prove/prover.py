@@ -208,4 +208,6 @@ class Prover:
         trips = trips and join(network, trips, lp.prices, self._control, lp.arcs)
         self.offer(trips)
         costs = np.maximum(certificate.columns >> certificate.shift, 0)
-        self._hints = Hints(lp.arcs, np.where(values > WHOLE, -ints(values * 100) - 1, costs), trips)
+        self._hints = Hints(
+            lp.arcs, np.where(values > WHOLE, -ints(values * 100) - 1, costs), trips
+        )

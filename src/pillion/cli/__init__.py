@@ -1,0 +1,86 @@
+"""The `pillion` command: which program runs, and its exit status.
+
+The contest program starts here without argparse, NumPy or anything else that is slow to import.
+"""
+
+import os
+import sys
+import time
+
+from pillion.errors import InputError, PillionError
+from pillion.printable import printable
+
+OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def run() -> None:
+    """The entry point of the process."""
+    import gc
+
+    # Nothing here multiplies large matrices, and idle BLAS threads cost time at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 50, 50)
+    status = main(sys.argv[1:])
+    threading = sys.modules.get("threading")
+    if threading and threading.active_count() > 1:
+        # The result is out; a search that is still compiling or solving is not waited for.
+        os._exit(status)
+    gc.freeze()  # spares a last collection over everything that was loaded
+    sys.exit(status)
+
+
+def main(arguments: list[str]) -> int:
+    started = time.monotonic()
+    try:
+        status = _dispatch(arguments, started)
+        sys.stdout.flush()
+    except PillionError as error:
+        complain(str(error))
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return INTERRUPTED
+    except MemoryError:
+        complain("there is not enough memory for this input")
+        return BAD_INPUT
+    except OSError as error:
+        # What is still buffered must not fail a second time on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return OK
+        complain(f"the output cannot be written: {error.strerror}")
+        return BAD_INPUT
+    return status
+
+
+def complain(message: str) -> None:
+    for line in message.split("\n"):
+        print(f"pillion: {printable(line)}", file=sys.stderr, flush=True)
+
+
+def _dispatch(arguments: list[str], started: float) -> int:
+    is_piped = not arguments and not (sys.stdin and sys.stdin.isatty())
+    path = arguments[1] if arguments[1:] else "-"
+    is_plain = len(arguments) <= 2 and (path == "-" or not path.startswith("-"))
+    if is_piped or (arguments[:1] == ["contest"] and is_plain):
+        return contest(path)
+
+    from pillion.cli.commands import run_command
+
+    return run_command(arguments, started)
+
+
+def contest(path: str) -> int:
+    from pillion.contest import shortest_round
+    from pillion.read.contest import read_contest
+    from pillion.read.source import read_bytes, source_name
+
+    name = source_name(path)
+    for number, case in enumerate(read_contest(read_bytes(path), name), 1):
+        try:
+            length = shortest_round(case)
+        except PillionError as error:
+            raise type(error)(f"{name}, case {number}: {error}") from None
+        sys.stdout.buffer.write(b"%d\n" % length)
+        sys.stdout.flush()
+    return OK

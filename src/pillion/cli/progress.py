@@ -1,0 +1,43 @@
+"""One line on a terminal that shows how the search stands."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from pillion.solver.control import Progress
+
+QUIET_SECONDS = 0.7
+"""Work that ends sooner shows nothing."""
+
+
+@contextmanager
+def progress_line(is_wanted: bool) -> Iterator[Callable[[Progress], None] | None]:
+    shown = ""
+
+    def write(line: str) -> None:
+        nonlocal shown
+        line = line[: shutil.get_terminal_size().columns - 1]
+        if line != shown:
+            print(f"\r{line:{len(shown)}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        shown = line
+
+    def show(progress: Progress) -> None:
+        if progress.seconds >= QUIET_SECONDS:
+            write(describe(progress))
+
+    try:
+        yield show if is_wanted and sys.stderr.isatty() else None
+    finally:
+        write("")
+
+
+def describe(progress: Progress) -> str:
+    stage, length, bound, seconds = progress
+    if length is None:
+        return f"{seconds:3.0f} s  {stage}: no plan yet"
+    gap = length - bound
+    share = f" ({gap / length:.2%})" if length else ""
+    return (
+        f"{seconds:3.0f} s  {stage}: best {length:.15g}, bound {bound:.15g}, gap {gap:.9g}{share}"
+    )

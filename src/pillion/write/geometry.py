@@ -1,0 +1,34 @@
+"""Where paths run, for exports and drawings alike."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pillion.arrays import Floats, Ints
+from pillion.problem import ANYWHERE, Problem
+from pillion.travel.base import Geography
+
+
+def stops(problem: Problem) -> Ints:
+    """The places where the vehicle has something to do."""
+    used = problem.counts > 0
+    places = np.concatenate(
+        [problem.pickups[used], problem.drops[used], [problem.home, problem.end]]
+    )
+    return np.unique(places[places != ANYWHERE])
+
+
+def unlocated_stops(problem: Problem, geography: Geography) -> list[int]:
+    places = stops(problem)
+    return list(places[np.isnan(geography.coordinates[places]).any(axis=1)].tolist())
+
+
+def trace(geography: Geography, path: list[int]) -> Floats:
+    """The points along a path, with its roads' bends and without places of unknown position."""
+    points = geography.coordinates[path]
+    if geography.shapes:
+        pieces = [points[:1]]
+        for at, pair in enumerate(pairwise(path), 1):
+            pieces += geography.shapes.get(pair, points[:0]), points[at : at + 1]
+        points = np.concatenate(pieces)
+    return points[~np.isnan(points).any(axis=1)]

@@ -1,0 +1,38 @@
+"""The plan as JSON, a leg to a line. Lengths are written exactly, never by way of a float."""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+
+from pillion.plan import FORMAT_VERSION, Leg, Plan
+from pillion.printable import is_hidden
+
+
+def quote(value: object) -> str:
+    """A JSON string that is also safe to show on a terminal."""
+    text = json.dumps(str(value), ensure_ascii=False)
+    if text.isprintable():
+        return text
+    return "".join(f"\\u{ord(char):04x}" if is_hidden(char) else char for char in text)
+
+
+def totals_members(plan: Plan) -> str:
+    text = plan._problem.travel.scale.text
+    numbers = (f'"{key}": {text(ticks)}' for key, ticks in plan._ticks._asdict().items())
+    return ", ".join([f'"status": "{plan.status}"', *numbers])
+
+
+def json_chunks(plan: Plan, *, paths: bool = False) -> Iterator[str]:
+    scale, name = plan._problem.travel.scale, cache(quote)
+
+    def member(leg: Leg) -> str:
+        path = f', "path": [{", ".join(map(name, plan.path(leg)))}]' if paths else ""
+        return (
+            f'\n   {{"from": {name(leg.origin)}, "to": {name(leg.destination)}, '
+            f'"order": {leg.order or "null"}, "length": {scale.text(scale.ticks(leg.length))}{path}}}'
+        )
+
+    yield f'{{"version": {FORMAT_VERSION}, {totals_members(plan)},\n "route": ['
+    for at, (repeat, legs) in enumerate(plan.route):
+        yield f'{"," if at else ""}\n  {{"repeat": {repeat}, "legs": [{",".join(map(member, legs))}]}}'
+    yield "]}\n"

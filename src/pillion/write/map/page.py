@@ -1,0 +1,110 @@
+"""The scene and the itinerary as one HTML file that fetches nothing."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterator
+from html import escape
+from importlib.resources import files
+from itertools import islice
+from string import Template
+
+import numpy as np
+
+from pillion.arrays import Floats, ints
+from pillion.plan import Plan
+from pillion.printable import printable
+from pillion.write.map.labels import Label
+from pillion.write.map.scene import COLOURS, Scene, Stroke, make_scene, stroke_of
+from pillion.write.steps import driven_legs, steps
+from pillion.write.table import is_partial, itinerary_html
+from pillion.write.text import UNROLLED, totals, verdict
+
+MAX_LISTED = 3000
+MAX_ROAD_POINTS = 250_000
+
+
+def page_html(plan: Plan) -> str:
+    scene = make_scene(plan)
+    strokes = scene.strokes or _first_strokes(plan, scene)
+    shown = [stroke.step for stroke in strokes]
+    more = (
+        f'<p class="more">These are the first of {driven_legs(plan):,} legs; '
+        "<code>--format csv</code> lists them all.</p>"
+    )
+    template, style, script = (
+        files(__package__).joinpath(f"page.{part}").read_text("utf-8")
+        for part in ("html", "css", "js")
+    )
+    legs = [(np.hstack([s.line, s.shift]) * (1, -1, 1, -1)).round(2).tolist() for s in strokes]
+    canvas = scene.canvas
+    return Template(template).substitute(
+        title=escape(printable(plan._problem.travel.places[plan._problem.home])),
+        totals=escape(totals(plan)),
+        verdict=escape(verdict(plan)),
+        status=plan.status,
+        notes=escape(" · ".join(scene.notes)),
+        colours="".join(f"--{name}:{colour};" for name, colour in COLOURS.items()),
+        view=f"0 {-canvas.height:.1f} {canvas.width:.1f} {canvas.height:.1f}",
+        drawing="\n".join(_drawing(plan, scene)),
+        itinerary=more * is_partial(plan, shown) + itinerary_html(plan, shown),
+        legs=json.dumps(legs, separators=(",", ":")),
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _first_strokes(plan: Plan, scene: Scene) -> list[Stroke]:
+    """For a plan drawn as flows: the legs that can be picked from the list."""
+    travel, listed = plan._problem.travel, list(islice(steps(plan, UNROLLED), MAX_LISTED))
+    ends = ints([[travel.positions[place] for place in step.leg[:2]] for step in listed])
+    paths = travel.paths(*ends.reshape(-1, 2).T)
+    return [stroke_of(scene.canvas, *pair, 0) for pair in zip(listed, paths, strict=True)]
+
+
+def _drawing(plan: Plan, scene: Scene) -> Iterator[str]:
+    roads = scene.roads
+    if (points := sum(map(len, roads))) > MAX_ROAD_POINTS:
+        roads = sorted(roads, key=lambda line: -np.abs(line[0] - line[-1]).sum())
+        roads = roads[: len(roads) * MAX_ROAD_POINTS // points]
+    yield _path("road", scene.road_width, roads)
+    yield '<g id="route">'
+    for band in scene.bands:
+        yield _path(band.kind, band.width, band.lines)
+    for stroke in scene.strokes:
+        yield _path(f"leg {stroke.kind}", scene.leg_width, [stroke.line + stroke.shift])
+    size = 2 + 2.2 * scene.leg_width
+    for kind, point, shift, heading in scene.arrows:
+        turn = -np.degrees(np.arctan2(heading[1], heading[0]))
+        shape = f'd="M1 0-.8 .65V-.65Z" transform="rotate({turn:.0f}) scale({size:.1f})"'
+        yield _pinned(point, shift, f'<path class="arrow {kind}" {shape}/>')
+    yield '</g><path id="halo"/><path id="chosen"/>'
+    for point in scene.dots:
+        radius = 4.5 if scene.canvas.is_small else 2
+        yield _pinned(point, np.zeros(2), f'<circle class="dot" r="{radius}"/>')
+    for label in scene.labels:
+        yield _pinned(label.point, label.shift, _label(label))
+    star = '<path class="star" d="M0-11 2.6-3.6 10.5-3.4 4.2 1.4 6.5 8.9 0 4.4-6.5 8.9-4.2 1.4-10.5-3.4-2.6-3.6Z"/>'
+    yield _pinned(scene.canvas.points[plan._problem.home], np.zeros(2), star)
+
+
+def _path(classes: str, width: float, lines: list[Floats]) -> str:
+    data = "".join("M" + " ".join(f"{x:.2f} {-y:.2f}" for x, y in line.tolist()) for line in lines)
+    return f'<path class="line {classes}" style="--w:{width:.2f}" d="{data}"/>'
+
+
+def _pinned(point: Floats, shift: Floats, content: str) -> str:
+    """Something that stays at a point, and keeps its size on the screen."""
+    position = f"--x:{point[0]:.2f}px;--y:{-point[1]:.2f}px"
+    return f'<g class="pin" style="{position};--dx:{shift[0]:.1f}px;--dy:{-shift[1]:.1f}px">{content}</g>'
+
+
+def _label(label: Label) -> str:
+    text = f'<text font-size="{label.size}">{escape(label.text)}</text>'
+    if label.kind not in ("loaded", "empty"):
+        return f'<g class="name {label.kind}">{text}</g>'
+    width, height = (0.66 * len(label.text) + 0.6) * label.size, 1.36 * label.size
+    box = f'x="{-width / 2:.1f}" y="{-height / 2:.1f}" width="{width:.1f}" height="{height:.1f}"'
+    classes = f"number {label.kind}" + " crowded" * label.is_crowded
+    return f'<g class="{classes}" data-leg="{label.text}"><rect {box} rx="{height / 2:.1f}"/>{text}</g>'

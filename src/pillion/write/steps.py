@@ -1,0 +1,64 @@
+"""A plan's legs as every writer lists them: numbered in driving order, with a running total."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pillion.plan import Leg, Plan
+from pillion.printable import printable
+
+
+class Step(NamedTuple):
+    number: int
+    """In driving order; in a block that stays folded, that of its first pass."""
+    leg: Leg
+    times: int
+    ticks: int
+    total: int
+    """The ticks of this step and all before it, each as many `times` as it is driven."""
+    opens_block: int
+    """On the first leg of a folded block, how many legs that has; else 0."""
+
+
+def driven_legs(plan: Plan) -> int:
+    return sum(block.repeat * len(block.legs) for block in plan.route)
+
+
+def listed_legs(plan: Plan) -> int:
+    return sum(len(block.legs) for block in plan.route)
+
+
+def steps(plan: Plan, unroll_up_to: int) -> Iterator[Step]:
+    """Every leg driven if they are few enough, else each block's legs once."""
+    is_unrolled, to_ticks = driven_legs(plan) <= unroll_up_to, plan._problem.travel.scale.ticks
+    first = 1
+    total = 0
+    for repeat, legs in plan.route:
+        times = 1 if is_unrolled else repeat
+        for at, leg in enumerate(legs * (repeat // times)):
+            ticks = to_ticks(leg.length)
+            total += times * ticks
+            yield Step(first + at, leg, times, ticks, total, len(legs) * (times > 1 and not at))
+        first += repeat * len(legs)
+
+
+def order_name(plan: Plan, leg: Leg) -> str:
+    return (plan._problem.orders[leg.order - 1].name or "") if leg.order else ""
+
+
+def cargo(plan: Plan, leg: Leg) -> str:
+    """What a leg carries, in words."""
+    if leg.order is None:
+        return "empty"
+    name = printable(order_name(plan, leg))
+    return f"order {leg.order} ({name})" if name else f"order {leg.order}"
+
+
+def length_text(plan: Plan, ticks: int) -> str:
+    travel = plan._problem.travel
+    return f"{travel.scale.text(ticks)} {travel.unit}".rstrip()
+
+
+def repeat_text(step: Step) -> str:
+    last = step.number + step.times * step.opens_block - 1
+    legs = "leg" if step.opens_block == 1 else f"{step.opens_block} legs"
+    return f"Drive the next {legs} {step.times} times (legs {step.number} to {last})"

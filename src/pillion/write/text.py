@@ -1,0 +1,70 @@
+"""The itinerary as plain text."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from pillion.plan import Plan
+from pillion.printable import printable
+from pillion.write.steps import cargo, driven_legs, length_text, listed_legs, repeat_text, steps
+
+UNROLLED = 250
+"""Up to this many legs are listed, and drawn, one by one."""
+SHOWN_OF_LONG = 20
+
+
+def totals(plan: Plan) -> str:
+    length, loaded, empty, _ = (length_text(plan, ticks) for ticks in plan._ticks)
+    return f"Total length {length}: loaded {loaded}, empty {empty}."
+
+
+def verdict(plan: Plan) -> str:
+    if plan.is_optimal:
+        return "This round is proven shortest."
+    ticks = plan._ticks
+    gap = ticks.length - ticks.lower_bound
+    share = -(-10_000 * gap // ticks.empty) / 100  # rounded up, so that it stays a bound
+    return (
+        f"Not proven shortest: a round could be at most {length_text(plan, gap)} shorter "
+        f"({share:g}% of the empty length)."
+    )
+
+
+def summary(plan: Plan) -> str:
+    return f"{totals(plan)}\n{verdict(plan)}"
+
+
+def text_chunks(plan: Plan, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
+    """`brief` cuts a long itinerary short, for a terminal."""
+    yield summary(plan) + "\n\n"
+    if not plan.route:
+        yield "There is nothing to drive.\n"
+        return
+    is_cut = brief and listed_legs(plan) > UNROLLED
+    shown = list(islice(steps(plan, UNROLLED), SHOWN_OF_LONG if is_cut else None))
+    text = plan._problem.travel.scale.text
+    rows = [("Leg", "From", "To", "Length", "Carrying")]
+    for step in shown:
+        origin, destination = map(printable, step.leg[:2])
+        rows.append(
+            (str(step.number), origin, destination, text(step.ticks), cargo(plan, step.leg))
+        )
+    widths = [min(40, max(len(row[column]) for row in rows)) for column in range(4)]
+    line = "{{:>{}}}  {{:{}}}  {{:{}}}  {{:>{}}}  {{}}\n".format(*widths).format
+    indent = " " * (widths[0] + 2)
+
+    yield line(*rows[0])
+    was_repeated = False
+    for step, row in zip(shown, rows[1:], strict=True):
+        if step.opens_block:
+            yield f"{repeat_text(step)}:\n"
+        elif was_repeated and step.times == 1:
+            yield "Then once:\n"
+        was_repeated = step.times > 1
+        yield line(*row)
+        if paths and len(path := plan.path(step.leg)) > 2:
+            yield f"{indent}via {', '.join(map(printable, path[1:-1]))}\n"
+    if is_cut:
+        yield (
+            f"\nThese are the first of {driven_legs(plan):,} legs. For all of them, add "
+            "-o plan.txt (or .csv, .json), or pipe the output.\n"
+        )
