@@ -1,7 +1,6 @@
 """The contest program. A case of the contest's own size is solved without importing NumPy."""
 
 from heapq import heappop, heappush
-from itertools import compress
 from math import inf
 
 from pillion.errors import PillionError
@@ -21,7 +20,7 @@ def shortest_round(case: Case) -> int:
     if is_small(counts := list(orders.values())):
         ends = [*orders, (case.home, case.home)]
         distance = _distances(case, {place for pair in ends for place in pair})
-        if max(max(row.values()) for row in distance.values()) < inf:
+        if len(distance[case.home]) == len(distance):
             table = [[distance[drop][pickup] for pickup, _ in ends] for _, drop in ends]
             loaded = sum(distance[pickup][drop] * n for (pickup, drop), n in orders.items())
             return int(loaded + best_sequence(table, counts)[0])
@@ -45,39 +44,44 @@ def as_problem(case: Case, end: int | None = None, open: bool = False) -> "Probl
 
 
 def _distances(case: Case, places: set[int]) -> dict[int, dict[int, float]]:
-    """Between all of `places`.
+    """Between those of `places` that roads connect.
 
-    Where roads are many, the shortest few are tried first: no way within a length uses a longer road.
+    The shortest few roads are tried first, since no way uses a road longer than itself.
     """
     sample = sorted(case.lengths[:: len(case.lengths) // 200 + 1])
     rank = 8 * case.size * len(sample) // max(1, len(case.lengths))
-    longest: float = sample[rank] if rank < len(sample) else inf
-    while True:
+    table: dict[int, dict[int, float]] = {place: {place: 0} for place in places}
+    for reach in (*sample[rank :: rank + 1][:2], inf):
         exits: dict[int, list[tuple[int, int]]] = {place: [] for place in places}
-        short = [length <= longest for length in case.lengths]
-        for road in compress(range(len(short)), short):
+        short = [road for road, length in enumerate(case.lengths) if length <= reach]
+        for road in sorted(short, key=case.lengths.__getitem__):
             tail, head, length = case.tails[road], case.heads[road], case.lengths[road]
             exits.setdefault(tail, []).append((head, length))
             exits.setdefault(head, []).append((tail, length))
-        table = {place: _dijkstra(exits, place, places) for place in places}
-        farthest = max(max(row.values()) for row in table.values())
-        if farthest <= longest:
-            return table
-        longest = farthest
+        for start, row in table.items():
+            for place, distance in _dijkstra(exits, start, places - row.keys(), reach):
+                row[place] = table[place][start] = distance
+        if all(len(row) == len(places) for row in table.values()):
+            break
+    return table
 
 
 def _dijkstra(
-    exits: dict[int, list[tuple[int, int]]], start: int, targets: set[int]
-) -> dict[int, float]:
-    reached: dict[int, float] = dict.fromkeys(exits, inf)
+    exits: dict[int, list[tuple[int, int]]], start: int, targets: set[int], reach: float
+) -> list[tuple[int, int]]:
+    """The targets within `reach`, with their distances. Exits are sorted by length."""
+    reached = dict.fromkeys(exits, reach + 1)
     reached[start] = 0
-    queue, left = [(0, start)], len(targets)
-    while queue and left:
+    queue, found = [(0, start)], list[tuple[int, int]]()
+    while queue and len(found) < len(targets):
         distance, place = heappop(queue)
         if distance == reached[place]:
-            left -= place in targets
+            if place in targets:
+                found.append((place, distance))
             for other, length in exits[place]:
-                if distance + length < reached[other]:
-                    reached[other] = distance + length
-                    heappush(queue, (distance + length, other))
-    return {target: reached[target] for target in targets}
+                if (further := distance + length) < reached[other]:
+                    reached[other] = further
+                    heappush(queue, (further, other))
+                elif further > reach:
+                    break
+    return found

@@ -24,7 +24,7 @@ def run_command(arguments: list[str], started: float) -> int:
         return OK
     with warnings.catch_warnings():
         warnings.simplefilter("always", PillionWarning)
-        warnings.showwarning = lambda message, *_: complain(f"warning: {message}")  # type: ignore[assignment]
+        warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         match options.command:
             case "contest":
                 return contest(options.file)

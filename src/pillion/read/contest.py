@@ -4,6 +4,7 @@ from pillion.errors import InputError
 from pillion.read.source import decode_marked
 
 MAX_DIGITS = 100
+_PIECE = 2**15
 
 
 class Case:
@@ -34,6 +35,16 @@ def read_contest(data: bytes, name: str) -> list[Case]:
     return cases
 
 
+class _Values(dict[bytes, int]):
+    """Most words recur, and looking one up is quicker than converting it."""
+
+    def __missing__(self, word: bytes) -> int:
+        if not word.removeprefix(b"+").isdigit() or len(word) > MAX_DIGITS:
+            raise ValueError(word)
+        value = self[word] = int(word)
+        return value
+
+
 class _Numbers:
     """The numbers up to the first word that is none. Lines are counted only for an error."""
 
@@ -41,18 +52,18 @@ class _Numbers:
         self._data, self._name = data, name
         self.at = self.case = 0
         self._stray = b""
-        words = data.split()
+        self._values: list[int] = []
+        # In pieces, the words stay in the processor's cache and their memory is used again.
+        value_of, rest = _Values().__getitem__, b""
         try:
-            if data.translate(None, b"0123456789 \t\r\n\v\f"):
-                raise ValueError
-            self._values = list(map(int, words))
-        except ValueError:
-            self._values = []
-            for word in words:
-                if not word.removeprefix(b"+").isdigit() or len(word) > MAX_DIGITS:
-                    self._stray = word
-                    break
-                self._values.append(int(word))
+            for start in range(0, len(data), _PIECE):
+                piece = rest + data[start : start + _PIECE]
+                words = piece.split()
+                is_cut = start + _PIECE < len(data) and not piece[-1:].isspace()
+                rest = words.pop()[: MAX_DIGITS + 1] if is_cut else b""
+                self._values.extend(map(value_of, words))
+        except ValueError as error:
+            self._stray = error.args[0]
 
     def one(self, what: str) -> int:
         if self.at == len(self._values):

@@ -83,11 +83,11 @@ def _split_into_cycles(tails: list[int], heads: list[int], counts: list[int]) ->
     for origin in exits:
         nodes, depth = [origin], {origin: 0}
         path: list[int] = []
-        while (arc := next_arc(nodes)) is not None:
-            path.append(arc)
-            at = depth.setdefault(heads[arc], len(nodes))
+        while (step := next_arc(nodes)) is not None:
+            path.append(step)
+            at = depth.setdefault(heads[step], len(nodes))
             if at == len(nodes):
-                nodes.append(heads[arc])
+                nodes.append(heads[step])
                 continue
             cycle = Cycle(min(map(left.__getitem__, path[at:])), path[at:])
             cycles.append(cycle)

@@ -82,12 +82,12 @@ def in_space(lonlat: Floats) -> Floats:
     """Rows of longitude, latitude as x, y, z in metres from the Earth's centre."""
     lon, lat = np.radians(lonlat).T
     directions = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
-    return EARTH_RADIUS * np.column_stack(directions)
+    return np.column_stack([EARTH_RADIUS * direction for direction in directions])
 
 
 def arc_over(chords: Floats) -> Floats:
     """The great-circle metres between points that lie `chords` metres apart in space."""
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1))
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS), 1)))
 
 
 def _default_decimals(width: float, farthest: float) -> int:

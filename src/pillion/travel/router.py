@@ -35,7 +35,7 @@ class Router:
 
     def spread_from(self, place: int) -> Floats:
         """The distance to every place if one-way streets ran both ways; infinity if none."""
-        return np.asarray(dijkstra(self.graph, directed=False, indices=place))
+        return np.asarray(dijkstra(self.graph, directed=False, indices=[place])[0])
 
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
         lengths = np.full(len(sources), NO_WAY)

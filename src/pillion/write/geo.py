@@ -41,18 +41,17 @@ def geojson_chunks(plan: Plan) -> Iterator[str]:
     text = problem.travel.scale.text
     credit = f', "attribution": {quote(geography.credit)}' if geography.credit else ""
     yield f'{{"type": "FeatureCollection", {totals_members(plan)}{credit}, "features": [\n'
-    home = _geometry(geography.coordinates[[problem.home]])
     name = quote(problem.travel.places[problem.home])
-    yield f'{{"type": "Feature", "properties": {{"kind": "home", "name": {name}}}, "geometry": {home}}}'
+    yield _feature(f'"kind": "home", "name": {name}', geography.coordinates[[problem.home]])
     for step in steps(plan, UNROLLED):
         leg, name = step.leg, order_name(plan, step.leg)
-        yield (
-            f',\n{{"type": "Feature", "properties": {{"kind": "{"loaded" if leg.order else "empty"}", '
-            f'"leg": {step.number}, "from": {quote(leg.origin)}, "to": {quote(leg.destination)}, '
+        properties = (
+            f'"kind": "{"loaded" if leg.order else "empty"}", "leg": {step.number}, '
+            f'"from": {quote(leg.origin)}, "to": {quote(leg.destination)}, '
             f'"order": {leg.order or "null"}, "name": {quote(name) if name else "null"}, '
-            f'"length": {text(step.ticks)}, "times": {step.times}}}, '
-            f'"geometry": {_geometry(_line(plan, geography, leg))}}}'
+            f'"length": {text(step.ticks)}, "times": {step.times}'
         )
+        yield ",\n" + _feature(properties, _line(plan, geography, leg))
     yield "]}\n"
 
 
@@ -103,12 +102,17 @@ def _line(plan: Plan, geography: Geography, leg: Leg) -> Floats:
     return np.vstack([line[0], between, line[-1]])
 
 
+def _feature(properties: str, line: Floats) -> str:
+    return f'{{"type": "Feature", "properties": {{{properties}}}, "geometry": {_geometry(line)}}}'
+
+
 def _geometry(line: Floats) -> str:
     line = line.round(7)
     if (line == line[0]).all():
         return f'{{"type": "Point", "coordinates": {line[0].tolist()}}}'
     # The RFC asks for a line to be cut where it crosses the antimeridian.
-    parts, start, lead = [], 0, []
+    parts, start = [], 0
+    lead: list[list[float]] = []
     for at in np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180).tolist():
         (lon, lat), (next_lon, next_lat) = line[at : at + 2].tolist()
         edge = 180.0 if lon > 0 else -180.0

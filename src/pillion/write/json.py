@@ -27,12 +27,14 @@ def json_chunks(plan: Plan, *, paths: bool = False) -> Iterator[str]:
 
     def member(leg: Leg) -> str:
         path = f', "path": [{", ".join(map(name, plan.path(leg)))}]' if paths else ""
+        length = scale.text(scale.ticks(leg.length))
         return (
             f'\n   {{"from": {name(leg.origin)}, "to": {name(leg.destination)}, '
-            f'"order": {leg.order or "null"}, "length": {scale.text(scale.ticks(leg.length))}{path}}}'
+            f'"order": {leg.order or "null"}, "length": {length}{path}}}'
         )
 
     yield f'{{"version": {FORMAT_VERSION}, {totals_members(plan)},\n "route": ['
     for at, (repeat, legs) in enumerate(plan.route):
-        yield f'{"," if at else ""}\n  {{"repeat": {repeat}, "legs": [{",".join(map(member, legs))}]}}'
+        members = ",".join(map(member, legs))
+        yield f'{"," if at else ""}\n  {{"repeat": {repeat}, "legs": [{members}]}}'
     yield "]}\n"

@@ -33,8 +33,9 @@ def check_on_map(
             hint = "; are latitude and longitude swapped?" if is_inside(point[::-1]) else ""
             reading.fault(
                 where,
-                f"{name} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, which "
-                f"covers lat {low[1]:.4f} to {high[1]:.4f}, lon {low[0]:.4f} to {high[0]:.4f}{hint}",
+                f"{name} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, "
+                f"which covers lat {low[1]:.4f} to {high[1]:.4f}, "
+                f"lon {low[0]:.4f} to {high[0]:.4f}{hint}",
             )
     reading.stop_at_faults()
 

@@ -63,9 +63,7 @@ def _orders(
     pickups: Sequence[Hashable], drops: Sequence[Hashable], counts: list[int], table: Table
 ) -> list[Order]:
     labels = table.column("name") if "name" in table.columns else [""] * len(counts)
-    return list(
-        map(Order, pickups, drops, counts, [label and tidy(label) or None for label in labels])
-    )
+    return list(map(Order, pickups, drops, counts, [tidy(label) or None for label in labels]))
 
 
 def _counts(table: Table, reading: Reading) -> list[int]:
@@ -79,7 +77,9 @@ def _counts(table: Table, reading: Reading) -> list[int]:
         others = f" and {len(blanks) - 1:,} more" if blanks[1:] else ""
         warn(f"{grid.where(blanks[0])}{others}: no count, so 1 is taken")
     counts[np.isnan(counts)] = 1
-    for at in np.flatnonzero((counts < 0) | (counts > MAX_LOADS) | (counts != np.rint(counts))):
+    for at in np.flatnonzero(
+        (counts < 0) | (counts > MAX_LOADS) | (counts != np.rint(counts))
+    ).tolist():
         cause = f"the count {quoted(cells[at])} is not a whole number from 0 to {MAX_LOADS:,}"
         reading.fault(grid.where(at), cause)
         counts[at] = 0

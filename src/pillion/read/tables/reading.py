@@ -19,7 +19,7 @@ class Reading:
     sheets: dict[str, str] = field(default_factory=dict)
     ignore_case: bool = False
     paths: list[str] = field(default_factory=list)
-    """All the tables, and `names` all typed places: one's spelling can reveal another's code page."""
+    """All the tables. Their spelling, and that of the typed `names`, can reveal a code page."""
     names: list[str] = field(default_factory=list)
     columns_used: set[str] = field(default_factory=set)
     _faults: list[str] = field(default_factory=list)

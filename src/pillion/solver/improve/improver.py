@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pillion.arrays import Arcs, Ints
+from pillion.arrays import Arcs, Ints, ints
 from pillion.solver.control import Control
 from pillion.solver.improve import crossover, moves
 from pillion.solver.improve.visits import Visits
@@ -111,16 +111,6 @@ class Improver:
                     shortest = lengths[mother]
                     self._consider(visits, costs, tours[mother])
                 yield
-        import os
-
-        if os.environ.get("DBG"):
-            print(
-                "pop",
-                population,
-                min(lengths) + self._network.value(self._prices),
-                self._best.length,
-                self._state[1] / STEPS_PER_UNIT / 1e6,
-            )
 
     def _consider(self, visits: Visits, costs: Ints, successors: Ints) -> None:
         trips = visits.trips(successors, _costs_of(costs, successors))
@@ -131,7 +121,7 @@ class Improver:
 
 
 def _successors(tour: Ints) -> Ints:
-    return np.roll(tour[0], -1)[tour[1]]
+    return ints(np.roll(tour[0], -1)[tour[1]])
 
 
 def _costs_of(costs: Ints, successors: Ints) -> Ints:

@@ -17,11 +17,11 @@ def cost(costs: Ints, tail: int, head: int) -> int:
     """From a square table, or else from rows that are hash tables of (head, cost)."""
     width = costs.shape[1]
     if width == len(costs):
-        return costs[tail, head]
+        return int(costs[tail, head])
     slot = (head * 2654435761 >> 15) & (width - 2)
     while costs[tail, slot] != head and costs[tail, slot] >= 0:
         slot = (slot + 2) & (width - 2)
-    return costs[tail, slot + 1]
+    return int(costs[tail, slot + 1])
 
 
 @kernel
@@ -45,20 +45,20 @@ def look_up(costs: Ints, successors: Ints, found: Ints) -> None:
 def below(state: Ints, bound: int) -> int:
     """A random number from 0 to bound - 1."""
     state[SEED] = state[SEED] * 48271 % 2147483647
-    return state[SEED] * bound >> 31
+    return int(state[SEED] * bound >> 31)
 
 
 @kernel
 def _after(tour: Ints, visit: int) -> int:
     at = tour[1, visit] + 1
-    return tour[0, at if at < tour.shape[1] else 0]
+    return int(tour[0, at if at < tour.shape[1] else 0])
 
 
 @kernel
 def _ahead(tour: Ints, origin: int, visit: int) -> int:
     """How many steps lead from `origin` to `visit`."""
     steps = tour[1, visit] - tour[1, origin]
-    return steps if steps >= 0 else steps + tour.shape[1]
+    return int(steps if steps >= 0 else steps + tour.shape[1])
 
 
 @kernel
@@ -197,7 +197,7 @@ def iterate(
             lists[2, visit] = 0
             gain += _chain(costs, near, tour, lists, journal, state, visit)
         if gain < 0:
-            _undo(tour, lists, journal, state, state[LOGGED] * 0)
+            _undo(tour, lists, journal, state, 0)
         else:
             total += gain
     return total

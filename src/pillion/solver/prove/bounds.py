@@ -1,7 +1,7 @@
 """Turns any duals into a lower bound that holds for all arcs, in whole numbers.
 
 For any multipliers y, a round's length is y times the rows plus the reduced costs times the trips.
-Each term is replaced by the least that it can be. So bad duals give a weak bound, never a wrong one.
+Each term is replaced by the least it can be, so bad duals give a weak bound, never a wrong one.
 """
 
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,7 @@
 """Rows of the LP beyond balance, and their coefficients on any arc.
 
 Every row says that its terms add up to at least `least`. A term has some drops and some pickups;
-on an arc from one of its drops it is worth `always`, less one if the arc ends at one of its pickups.
+on an arc from one of its drops it is worth `always`, less one if it ends at one of its pickups.
 """
 
 from dataclasses import dataclass
@@ -94,7 +94,7 @@ class CutMatrix:
             live = duals[self._terms[:, 0]] != 0
             drops, pickups = (_only(live, *side) for side in (self._drops, self._pickups))
             _evaluate(*arcs[:2], *drops, *pickups, self._terms, duals, found)
-        return found[0]
+        return found.ravel()
 
     def most_charged(self, duals: Ints) -> Ints:
         """For each drop, a ceiling on the charge of any arc from it. No dual may be negative."""

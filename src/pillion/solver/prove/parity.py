@@ -35,7 +35,7 @@ def halved_cuts(
     order = np.lexsort((reduced, -values))[: 4 * nodes]
     ends = np.column_stack([arcs.tails, arcs.heads + drops])[order]
     sizes = ints([len(term.drops) for term in sets])
-    # Choosing whole groups gives combs; choosing single nodes gives cuts that tell directions apart.
+    # Whole groups give combs; single nodes give cuts that tell directions apart.
     for unit_of in (np.append(network.drop_group, network.pickup_group), np.arange(nodes)):
         chosen, taken = _choose(network, sets, unit_of, ends, values[order])
         taken ^= 2 * taken.sum(axis=1, keepdims=True) > nodes

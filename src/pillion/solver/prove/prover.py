@@ -54,7 +54,7 @@ class Prover:
 
     @property
     def bound(self) -> float:
-        """A whole number that no round is shorter than; infinity once it is proven there is none."""
+        """No round is shorter than this whole number; infinity once there is proven to be none."""
         bounds = (node.bound for node in (self._current, *self._open[:1]) if node)
         return min(self._length, self._given_up, *bounds)
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints
+from pillion.arrays import Arcs, Floats, Ints, Mask
 from pillion.errors import PillionWarning
 from pillion.problem import Problem
 from pillion.travel.base import Geography
@@ -31,7 +31,7 @@ class Canvas:
         self.note = geography.credit if geography else "Laid out from the lengths; not a true map"
         self._anchor = self._geography.coordinates[problem.home]
         self._low, self._factor = np.zeros(2), 1.0
-        self.located = ~np.isnan(self._geography.coordinates).any(axis=1)
+        self.located: Mask = ~np.isnan(self._geography.coordinates.sum(axis=1))
         self.is_small = isinstance(travel, Roads) and self.located.sum() <= SMALL
         self.points = self._project(self._geography.coordinates)
         self.width = self.height = SIZE
@@ -65,7 +65,7 @@ class Canvas:
         keys, reverse = arcs.keys(), arcs.heads << 32 | arcs.tails
         back = np.minimum(np.searchsorted(keys, reverse), len(keys) - 1)
         is_twin = (keys[back] == reverse) & (arcs.lengths[back] == arcs.lengths) & (keys > reverse)
-        is_near = (np.abs(self.points - (self.width / 2, self.height / 2)) < SIZE).all(axis=1)
+        is_near = np.abs(self.points - (self.width / 2, self.height / 2)).max(axis=1) < SIZE
         is_drawn = self.located[arcs.tails] & self.located[arcs.heads]
         return arcs.take(is_drawn & (is_near[arcs.tails] | is_near[arcs.heads]) & ~is_twin)
 
@@ -75,4 +75,4 @@ class Canvas:
             # Mercator's, which keeps every neighbourhood in proportion.
             north = np.arcsinh(np.tan(np.radians(np.clip(coordinates[:, 1], -85, 85))))
             offsets = np.column_stack([(offsets[:, 0] + 180) % 360 - 180, np.degrees(north)])
-        return (offsets - self._low) * self._factor
+        return np.asarray((offsets - self._low) * self._factor)

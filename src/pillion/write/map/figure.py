@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from pillion.arrays import Floats
 from pillion.plan import Plan
 from pillion.write.map.labels import Label
-from pillion.write.map.scene import COLOURS, Scene, make_scene
+from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene
 from pillion.write.text import totals, verdict
 
 MARGIN, ABOVE, BELOW = 10, 48, 52
@@ -67,7 +67,7 @@ def _draw(plan: Plan, scene: Scene, ax: Axes) -> None:
         lines(band.lines, band.kind, band.width)
     for kind in ("empty", "loaded"):
         lines([s.line + s.shift for s in scene.strokes if s.kind == kind], kind, scene.leg_width)
-    size = 2 + 2.2 * scene.leg_width
+    size = ARROW * scene.leg_width
     corners = np.array([[1, 0], [-0.8, 0.65], [-0.8, -0.65]]) * size
     heads = [
         arrow.point + arrow.shift + corners @ [arrow.heading, arrow.heading[::-1] * (-1, 1)]
@@ -76,7 +76,7 @@ def _draw(plan: Plan, scene: Scene, ax: Axes) -> None:
     fills = [COLOURS[arrow.kind] for arrow in scene.arrows]
     ax.add_collection(PolyCollection(heads, facecolors=fills, edgecolors="white", lw=0.4, zorder=3))
 
-    dot = (9 if canvas.is_small else 3.5) * zoom
+    dot = 2 * scene.dot_radius * zoom
     ax.plot(*scene.dots.T, "o", ms=dot, mfc="white", mec=COLOURS["ink"], mew=dot / 6, zorder=4)
     home: dict[str, Any] = {"marker": "*", "mfc": "#f0e442", "mec": COLOURS["ink"], "ls": "none"}
     ax.plot(*canvas.points[plan._problem.home], ms=21 * zoom, zorder=6, **home)

@@ -8,6 +8,8 @@ from pillion.arrays import Floats
 from pillion.write.map.canvas import Canvas
 from pillion.write.map.lines import along, length_of
 
+MANY = 80
+"""With more legs than this, numbers go only where they hide next to nothing."""
 _SHARES = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.45, 0.55, 0.35, 0.65, 0.12, 0.88)
 _AROUND = [np.array([np.cos(turn), np.sin(turn)]) for turn in np.arange(12) * np.pi / 6]
 
@@ -29,12 +31,13 @@ class Labeller:
     def __init__(self, canvas: Canvas, legs: list[Floats], dots: Floats) -> None:
         self.labels: list[Label] = []
         self._canvas = canvas
-        self._number_size = 10.0 if len(legs) <= 30 else 8.0 if len(legs) <= 80 else 6.5
+        self._number_size = 10.0 if len(legs) <= 30 else 8.0 if len(legs) <= MANY else 6.5
+        self._is_many = len(legs) > MANY
         radius = 5.0 if canvas.is_small else 2.0
         self._boxes = np.hstack([dots, np.full_like(dots, radius)])
         marks = [
             along(line, line, share)[0]
-            for line in (legs if len(legs) <= 80 else [])
+            for line in legs
             for share in np.linspace(0, 1, int(length_of(line) / 6) + 2)
         ]
         self._ink = np.reshape(marks, (-1, 2))
@@ -49,12 +52,23 @@ class Labeller:
 
     def number(self, line: Floats, shift: Floats, text: str, kind: str) -> None:
         both, size = np.hstack([line, shift]), self._number_size
-        spots = [tuple(np.split(along(line, both, share)[0], 2)) for share in _SHARES]
+        spots = [(spot[:2], spot[2:]) for spot in (along(line, both, at)[0] for at in _SHARES)]
         point, offset = spots[0]
         aside = [(point, offset + way * (_half_box(text, size) + 5)) for way in _AROUND]
         # A number on a very short leg would hide it.
         is_short = length_of(line) < 4 * size
-        self._place(kind, text, size, aside if is_short else [(a, b) for a, b in spots], False)
+        spots = aside if is_short else spots
+        if not self._is_many:
+            self._place(kind, text, size, spots, avoid_ink=is_short)
+            return
+        half = _half_box(text, size)
+        for point, offset in spots:
+            is_clear = self._ink_under(point + offset, half) <= (0 if is_short else 5)
+            if is_clear and not self._overlap(point + offset, half + 1):
+                self.labels.append(Label(kind, text, point, offset, size))
+                self._occupy(point + offset, half + 3)
+                return
+        self.labels.append(Label(kind, text, *spots[0], size, is_crowded=True))
 
     def on_road(self, line: Floats, text: str) -> None:
         spots = []
@@ -66,7 +80,7 @@ class Labeller:
 
     def spot_for_arrow(self, line: Floats, shift: Floats) -> float | None:
         """How far along a leg its arrowhead goes; None if the leg is too short for one."""
-        if length_of(line) < 8:
+        if length_of(line) < (14 if self._is_many else 8):
             return None
         half, drawn = np.array([4.0, 4.0]), line + shift
         shares = (0.85, 0.75, 0.65, 0.92, 0.55, 0.45, 0.3)
@@ -82,14 +96,15 @@ class Labeller:
         def badness(spot: tuple[Floats, Floats]) -> float:
             centre = spot[0] + spot[1]
             is_off = bool(((centre < half) | (centre > sheet - half)).any())
-            ink = (np.abs(self._ink - centre) < half + 1).all(axis=1).sum() if avoid_ink else 0
-            return 10 * self._overlap(centre, half) + 1000 * is_off + float(ink)
+            ink = self._ink_under(centre, half) if avoid_ink else 0
+            return 10 * self._overlap(centre, half) + 1000 * is_off + ink
 
         point, shift = min(spots, key=badness)
-        is_crowded = not avoid_ink and self._overlap(point + shift, half) > half.prod()
-        self.labels.append(Label(kind, text, point, shift, size, is_crowded))
-        if not is_crowded:
-            self._occupy(point + shift, half)
+        self.labels.append(Label(kind, text, point, shift, size))
+        self._occupy(point + shift, half)
+
+    def _ink_under(self, centre: Floats, half: Floats) -> int:
+        return int((np.abs(self._ink - centre) < half + 1).all(axis=1).sum())
 
     def _overlap(self, centre: Floats, half: Floats) -> float:
         depth = self._boxes[:, 2:] + half - np.abs(self._boxes[:, :2] - centre)

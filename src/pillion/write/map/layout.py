@@ -4,13 +4,17 @@ Landmark scaling gives the outline; stress majorisation over roads and landmarks
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pillion.arrays import NO_WAY, Arcs, Floats, Ints
 from pillion.travel.base import Travel
 from pillion.travel.roads import Roads
 
+Spots = NDArray[np.complex128]
+
 LANDMARKS = 50
 ALL_PAIRS = 200
+CLEARED = 40
 BUDGET = 3e7
 """Pairs times rounds of refinement."""
 
@@ -23,9 +27,9 @@ def lay_out(travel: Travel, stops: Ints) -> Floats:
     distances = distances / typical
     points = _scale_classically(distances, landmarks)
     near = Arcs.joined()
-    if isinstance(travel, Roads) and len(places) > ALL_PAIRS:
+    if isinstance(travel, Roads):
         near = travel.arcs.take(np.isin(travel.arcs.tails, places))
-        near = Arcs(*np.searchsorted(places, near[:2]), near.lengths)
+        near = Arcs(places.searchsorted(near.tails), places.searchsorted(near.heads), near.lengths)
     points = _relax(points, landmarks, distances, near, typical)
     points -= points.mean(axis=0)
     coordinates[places] = points @ np.linalg.svd(points.T @ points)[2].T  # widest across
@@ -38,7 +42,12 @@ def _landmark_distances(travel: Travel, stops: Ints) -> tuple[Ints, Ints, Floats
         places = np.flatnonzero(np.isfinite(travel.router.spread_from(int(stops[0]))))
 
         def row(at: int) -> Floats:
-            return travel.router.spread_from(int(places[at]))[places]
+            distances = travel.router.spread_from(int(places[at]))
+            if len(places) <= ALL_PAIRS:
+                # A road that is longer than the way round should look it.
+                own = travel.arcs.take(travel.arcs.tails == places[at])
+                distances[own.heads] = np.minimum(2 * distances[own.heads], own.lengths)
+            return distances[places]
     else:
         places = stops
 
@@ -58,9 +67,11 @@ def _landmark_distances(travel: Travel, stops: Ints) -> tuple[Ints, Ints, Floats
         nearest = np.fmin(nearest, rows[-1])
         nearest[landmarks[-1]] = -1
     distances = np.array(rows)
+    among = distances[:, landmarks]
+    distances[:, landmarks] = np.fmax(among, among.T)
     # Tables mark ways that do not exist with a blank or with a huge number.
-    ceiling = 8 * np.nanmedian(distances) if not isinstance(travel, Roads) else 0
-    ceiling = min(ceiling or np.inf, np.nanmax(distances))
+    ceiling = 8 * float(np.nanmedian(distances)) if not isinstance(travel, Roads) else 0
+    ceiling = min(ceiling or np.inf, float(np.nanmax(distances)))
     return places, np.array(landmarks), np.fmin(distances, ceiling)
 
 
@@ -87,7 +98,7 @@ def _relax(
     weights[np.arange(len(landmarks)), landmarks] = 0
     tails, heads = np.append(near.tails, near.heads), np.append(near.heads, near.tails)
     lengths = np.tile(near.lengths / typical, 2)
-    pull = 0.02 / np.maximum(lengths, 0.02) ** 2
+    pull = (not is_small) * 0.02 / np.maximum(lengths, 0.02) ** 2
     total = weights.sum(axis=0) + np.bincount(tails, pull, size) + 1e-9
     spots = points[:, 0] + 1j * points[:, 1]
     for _ in range(min(300, int(BUDGET / distances.size))):
@@ -97,4 +108,19 @@ def _relax(
         away = spots[tails] - spots[heads]
         np.add.at(wanted, tails, pull * (spots[heads] + lengths * away / (np.abs(away) + 1e-12)))
         spots = 0.3 * spots + 0.7 * wanted / total
+        if size <= CLEARED:
+            spots += _away_from_roads(spots, near, 1.1 / size**0.8)
     return np.column_stack([spots.real, spots.imag])
+
+
+def _away_from_roads(spots: Spots, roads: Arcs, clearance: float) -> Spots:
+    """Moves that part places from the roads that pass them closely."""
+    starts, spans = spots[roads.tails], spots[roads.heads] - spots[roads.tails] + 1e-12
+    seen = (spots[:, None] - starts) / spans  # along and across each road, in its own length
+    is_beside = np.abs(seen.real - 0.5) < 0.45
+    depth = np.maximum(clearance - np.abs(seen.imag * spans), 0) * is_beside
+    pushes = 0.2 * depth * np.sign(seen.imag) * 1j * spans / np.abs(spans)
+    moves = pushes.sum(axis=1)
+    np.subtract.at(moves, roads.tails, (pushes * (1 - seen.real)).sum(axis=0))
+    np.subtract.at(moves, roads.heads, (pushes * seen.real).sum(axis=0))
+    return np.asarray(moves / np.maximum(1, 2 * np.abs(moves) / clearance))

@@ -15,13 +15,18 @@ from pillion.arrays import Floats, ints
 from pillion.plan import Plan
 from pillion.printable import printable
 from pillion.write.map.labels import Label
-from pillion.write.map.scene import COLOURS, Scene, Stroke, make_scene, stroke_of
+from pillion.write.map.lines import simplified
+from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
 from pillion.write.steps import driven_legs, steps
 from pillion.write.table import is_partial, itinerary_html
 from pillion.write.text import UNROLLED, totals, verdict
 
 MAX_LISTED = 3000
 MAX_ROAD_POINTS = 250_000
+_STAR = (
+    '<path class="star" d="M0-11 2.6-3.6 10.5-3.4 4.2 1.4 6.5 8.9 0 4.4'
+    '-6.5 8.9-4.2 1.4-10.5-3.4-2.6-3.6Z"/>'
+)
 
 
 def page_html(plan: Plan) -> str:
@@ -60,7 +65,8 @@ def _first_strokes(plan: Plan, scene: Scene) -> list[Stroke]:
     travel, listed = plan._problem.travel, list(islice(steps(plan, UNROLLED), MAX_LISTED))
     ends = ints([[travel.positions[place] for place in step.leg[:2]] for step in listed])
     paths = travel.paths(*ends.reshape(-1, 2).T)
-    return [stroke_of(scene.canvas, *pair, 0) for pair in zip(listed, paths, strict=True)]
+    lines = [simplified(scene.canvas.line(path), 0.2) for path in paths]
+    return [Stroke(step, line, 0 * line) for step, line in zip(listed, lines, strict=True)]
 
 
 def _drawing(plan: Plan, scene: Scene) -> Iterator[str]:
@@ -74,19 +80,17 @@ def _drawing(plan: Plan, scene: Scene) -> Iterator[str]:
         yield _path(band.kind, band.width, band.lines)
     for stroke in scene.strokes:
         yield _path(f"leg {stroke.kind}", scene.leg_width, [stroke.line + stroke.shift])
-    size = 2 + 2.2 * scene.leg_width
+    size = ARROW * scene.leg_width
     for kind, point, shift, heading in scene.arrows:
         turn = -np.degrees(np.arctan2(heading[1], heading[0]))
         shape = f'd="M1 0-.8 .65V-.65Z" transform="rotate({turn:.0f}) scale({size:.1f})"'
         yield _pinned(point, shift, f'<path class="arrow {kind}" {shape}/>')
     yield '</g><path id="halo"/><path id="chosen"/>'
     for point in scene.dots:
-        radius = 4.5 if scene.canvas.is_small else 2
-        yield _pinned(point, np.zeros(2), f'<circle class="dot" r="{radius}"/>')
+        yield _pinned(point, np.zeros(2), f'<circle class="dot" r="{scene.dot_radius}"/>')
     for label in scene.labels:
         yield _pinned(label.point, label.shift, _label(label))
-    star = '<path class="star" d="M0-11 2.6-3.6 10.5-3.4 4.2 1.4 6.5 8.9 0 4.4-6.5 8.9-4.2 1.4-10.5-3.4-2.6-3.6Z"/>'
-    yield _pinned(scene.canvas.points[plan._problem.home], np.zeros(2), star)
+    yield _pinned(scene.canvas.points[plan._problem.home], np.zeros(2), _STAR)
 
 
 def _path(classes: str, width: float, lines: list[Floats]) -> str:
@@ -97,7 +101,8 @@ def _path(classes: str, width: float, lines: list[Floats]) -> str:
 def _pinned(point: Floats, shift: Floats, content: str) -> str:
     """Something that stays at a point, and keeps its size on the screen."""
     position = f"--x:{point[0]:.2f}px;--y:{-point[1]:.2f}px"
-    return f'<g class="pin" style="{position};--dx:{shift[0]:.1f}px;--dy:{-shift[1]:.1f}px">{content}</g>'
+    offset = f"--dx:{shift[0]:.1f}px;--dy:{-shift[1]:.1f}px"
+    return f'<g class="pin" style="{position};{offset}">{content}</g>'
 
 
 def _label(label: Label) -> str:
@@ -107,4 +112,5 @@ def _label(label: Label) -> str:
     width, height = (0.66 * len(label.text) + 0.6) * label.size, 1.36 * label.size
     box = f'x="{-width / 2:.1f}" y="{-height / 2:.1f}" width="{width:.1f}" height="{height:.1f}"'
     classes = f"number {label.kind}" + " crowded" * label.is_crowded
-    return f'<g class="{classes}" data-leg="{label.text}"><rect {box} rx="{height / 2:.1f}"/>{text}</g>'
+    badge = f'<rect {box} rx="{height / 2:.1f}"/>'
+    return f'<g class="{classes}" data-leg="{label.text}">{badge}{text}</g>'

@@ -12,13 +12,15 @@ from pillion.plan import Plan
 from pillion.printable import printable
 from pillion.travel.roads import Roads
 from pillion.write.map.canvas import SMALL, Canvas
-from pillion.write.map.labels import Label, Labeller
-from pillion.write.map.lines import along, length_of, simplified, to_the_right
+from pillion.write.map.labels import MANY, Label, Labeller
+from pillion.write.map.lines import along, in_lanes, length_of
 from pillion.write.steps import Step, driven_legs, steps
 from pillion.write.text import UNROLLED
 
 # Blue and vermilion of Okabe and Ito, which stay apart in every kind of colour blindness.
 COLOURS = {"loaded": "#0072b2", "empty": "#d55e00", "road": "#cfcfcf", "ink": "#222222"}
+ARROW = 3.0
+"""An arrowhead's reach, in line widths."""
 FLOW_WIDTHS = (0.5, 0.9, 1.4, 2.0, 2.8, 3.7, 4.7, 6.0)
 
 
@@ -55,6 +57,7 @@ class Scene:
     roads: list[Floats]
     road_width: float
     leg_width: float = 2.0
+    dot_radius: float = 4.5
     strokes: list[Stroke] = field(default_factory=list)
     arrows: list[Arrow] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
@@ -80,6 +83,7 @@ def make_scene(plan: Plan) -> Scene:
     named = np.flatnonzero(canvas.located) if canvas.is_small else canvas.stops
     if len(named) <= 2 * UNROLLED:
         scene.dots = canvas.points[named]
+        scene.dot_radius = 4.5 if canvas.is_small else 2.2 if len(named) <= MANY else 1.0
     labeller = Labeller(
         canvas, [stroke.line + stroke.shift for stroke in scene.strokes], scene.dots
     )
@@ -87,8 +91,9 @@ def make_scene(plan: Plan) -> Scene:
     is_named = canvas.is_small or len(named) <= SMALL // 2
     for place in named[named != problem.home].tolist() if is_named else ():
         labeller.beside(place, _short(problem.travel.places[place]))
-    # Short legs have the fewest spots to choose from, so they choose first.
-    for stroke in sorted(scene.strokes, key=lambda stroke: length_of(stroke.line)):
+    # Short legs have the fewest spots, so they choose first, unless only some can have a number.
+    is_many = len(scene.strokes) > MANY
+    for stroke in sorted(scene.strokes, key=lambda stroke: length_of(stroke.line), reverse=is_many):
         labeller.number(stroke.line, stroke.shift, str(stroke.step.number), stroke.kind)
     if canvas.is_small and len(roads.tails) <= 2 * SMALL:
         for line, length in zip(scene.roads, roads.lengths.tolist(), strict=True):
@@ -104,28 +109,28 @@ def make_scene(plan: Plan) -> Scene:
     return scene
 
 
-def stroke_of(canvas: Canvas, step: Step, path: list[int], offset: float) -> Stroke:
-    line = simplified(canvas.line(path), 0.6 if offset else 0.1)
-    return Stroke(step, line, to_the_right(line) * offset)
-
-
 def _add_strokes(scene: Scene, plan: Plan) -> None:
-    """Each leg keeps to the right, in the innermost lane that is free along its whole way."""
-    listed = list(steps(plan, UNROLLED))
-    paths = [plan._paths[step.leg[:2]] for step in listed]
-    used: dict[tuple[int, int], set[int]] = {}
+    """Legs keep to the right, and those on one road drive side by side, the shortest innermost."""
+    canvas, listed = scene.canvas, list(steps(plan, UNROLLED))
+    ways = [_steps_of(canvas, plan._paths[step.leg[:2]]) for step in listed]
+    used: Counter[tuple[int, int]] = Counter()
     lanes = {}
-    for at in sorted(range(len(paths)), key=lambda at: listed[at].leg.length):
-        roads = [used.setdefault(pair, set()) for pair in pairwise(paths[at])]
-        lanes[at] = min(set(range(len(paths))).difference(*roads))
-        for road in roads:
-            road.add(lanes[at])
+    for at in sorted(range(len(ways)), key=lambda at: listed[at].leg.length):
+        lanes[at] = [used[road] for road in ways[at]]
+        used.update(ways[at])
     is_roomy = len(listed) <= 30 and len(scene.roads) <= 4 * SMALL
-    gap = min(11.0 if is_roomy else 3.0, 45 / (max(lanes.values(), default=0) + 1))
-    scene.leg_width = min(2.4 if is_roomy else 1.8, 0.7 * gap)
-    inner = 0.9 if scene.canvas.is_small else 0.5 * isinstance(scene.canvas.travel, Roads) or 0.3
-    for at, (step, path) in enumerate(zip(listed, paths, strict=True)):
-        scene.strokes.append(stroke_of(scene.canvas, step, path, (lanes[at] + inner) * gap))
+    gap = min(11.0 if is_roomy else 2.6, 45 / max(used.values(), default=1))
+    scene.leg_width = min(2.4 if is_roomy else 1.6 if len(listed) <= MANY else 1.2, 0.7 * gap)
+    inner = 0.9 if canvas.is_small else 0.5
+    for at, step in enumerate(listed):
+        pieces = [canvas.line(list(road)) for road in ways[at]]
+        offsets = [(lane + inner) * gap for lane in lanes[at]]
+        scene.strokes.append(Stroke(step, *in_lanes(pieces, offsets, 4 * gap)))
+
+
+def _steps_of(canvas: Canvas, path: list[int]) -> list[tuple[int, int]]:
+    located = [place for place in path if canvas.located[place]]
+    return list(pairwise(located)) or [(path[0], path[0])]
 
 
 def _traffic(plan: Plan) -> dict[str, Arcs]:
@@ -164,11 +169,12 @@ def _add_bands(scene: Scene, traffic: dict[str, Arcs]) -> None:
     most = max(int(arcs.lengths.max(initial=1)) for arcs in both_ways.values())
     # Where no road is much busier than another, or straight lines pile up, all stay thin.
     top = min(len(FLOW_WIDTHS), most + 1) if isinstance(canvas.travel, Roads) else min(most, 4)
+    thinning = 0.6 if len(scene.roads) > 5000 else 1
     for kind, arcs in both_ways.items():
         classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
         for rank in np.unique(ints(classes)).tolist():
             scene.bands.append(
-                Band(kind, FLOW_WIDTHS[rank], canvas.lines(arcs.take(classes == rank)))
+                Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.lines(arcs.take(classes == rank)))
             )
     scene.notes.append(f"Width shows how often a way is driven, up to {most:,} times")
 

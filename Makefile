@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint benchmark peers
+
+run: $(VENV)/installed
+	$(BIN)/pillion < examples/contest.in
+	$(BIN)/pillion solve examples/villages/orders.csv --roads examples/villages/roads.csv --home Depot
+
+test: $(VENV)/installed-test
+	$(BIN)/pytest
+
+lint: $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# DATA is a data folder; without one, a street grid is generated.
+benchmark: $(VENV)/installed
+	$(BIN)/python benchmarks/speed.py $(DATA)
+
+peers: $(VENV)/installed-peers
+	$(BIN)/python benchmarks/compare.py $(DATA)
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+$(VENV)/installed-%: $(VENV)/installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,98 @@
+"""The instances in a data folder, and running a command while measuring it."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from generate import write_city
+
+PILLION = str(Path(sys.executable).with_name("pillion"))
+
+
+class City(NamedTuple):
+    name: str
+    orders: Path
+    roads: Path
+    home: str
+    expected: dict
+
+    def arguments(self):
+        return [str(self.orders), "--roads", str(self.roads), "--home", self.home]
+
+    def counts(self):
+        return [int(row["count"]) for row in read_rows(self.orders)]
+
+
+class Run(NamedTuple):
+    output: bytes
+    seconds: float
+    megabytes: int
+    is_complete: bool
+
+
+def read_rows(path):
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def folder_or_grid(folder, seed, scratch):
+    if folder is None:
+        write_city(scratch / "cities" / "grid", seed)
+    return folder or scratch
+
+
+def cities(folder):
+    expected = {row["instance"]: row for row in read_rows(folder / "cities" / "expected.csv")}
+    for orders in sorted(folder.glob("cities/*/*.csv"), key=lambda path: path.stat().st_size):
+        if orders.name != "roads.csv":
+            name = f"{orders.parent.name}/{orders.stem}"
+            known = expected.get(name, {})
+            home = known.get("home") or read_rows(orders)[0]["from"]
+            yield City(name, orders, orders.with_name("roads.csv"), home, known)
+
+
+def measure(command, stdin=os.devnull, cap=3600):
+    """Wall time and peak memory of a whole process, which is killed after `cap` seconds."""
+    with tempfile.TemporaryFile() as output, open(stdin, "rb") as source:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdin=source, stdout=output)
+        timer = threading.Timer(cap, os.kill, (process.pid, signal.SIGKILL))
+        timer.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        timer.cancel()
+        process.returncode = status
+        output.seek(0)
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        return Run(output.read(), seconds, usage.ru_maxrss // unit, status == 0)
+
+
+def solve(arguments, *flags):
+    """Pillion's run, and the totals of its plan."""
+    run = measure([PILLION, "solve", *arguments, "--format", "json", *flags])
+    if not run.is_complete:
+        raise SystemExit(f"pillion failed on {arguments}")
+    return run, json.loads(run.output.partition(b",\n")[0] + b"}")
+
+
+def gap(plan):
+    """The proven gap, as a share of the empty length."""
+    share = (plan["length"] - plan["lower_bound"]) / (plan["empty"] or 1)
+    return "proven" if plan["status"] == "optimal" else f"{max(share, 1e-5):.3%}"
+
+
+def print_row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*titles):
+    print()
+    print_row(*titles)
+    print_row(*["---"] * len(titles))
