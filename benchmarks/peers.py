@@ -61,7 +61,8 @@ def cpsat(table, seconds):
     model.minimize(cp_model.LinearExpr.weighted_sum([used for *_, used in arcs], lengths))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.linearization_level = 2  # with cuts in the LP, as its own TSP sample advises
+    solver.parameters.linearization_level = 2  # puts the circuit and its cuts into the LP
+    solver.parameters.num_workers = 1  # on two cores this proves sooner than 2 or 8 workers
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return [], False

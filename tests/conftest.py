@@ -1,0 +1,57 @@
+import json
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+from pillion.cli import main
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=300,
+    suppress_health_check=list(HealthCheck),
+)  # fmt: skip
+settings.load_profile("seeded")
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    def plan(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def refusal(self, status=2):
+        assert (self.status, self.out) == (status, "")
+        return self.err
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return Path(__file__).parent.parent / "examples"
+
+
+@pytest.fixture(scope="session")
+def command():
+    """For tests that need a process of its own."""
+    return [sys.executable, "-m", "pillion"]
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder, after writing `name_ext=content` files there."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more, **files):
+        for name, content in files.items():
+            data = content if isinstance(content, bytes) else content.encode()
+            (tmp_path / name.replace("_", ".")).write_bytes(data)
+        status = main([*line.split(), *map(str, more)])
+        return Result(status, *capsys.readouterr())
+
+    return run

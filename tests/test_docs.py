@@ -1,0 +1,34 @@
+"""Every `sh` and `python` block of the manual runs, and a `text` block after it is its output."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [*sorted(ROOT.glob("README*.md")), *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"```(sh|python)\n(.*?)```(?:\n\n```(?:text|json)\n(.*?)```)?", re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch, capsys):
+    text = page.read_text("utf-8")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    names = {}
+    for language, code, expected in BLOCK.findall(text):
+        if language == "python":
+            exec(code, names)
+            printed = capsys.readouterr().out
+        elif code.startswith(("make", "pip")):  # these set the tests up, so they cannot be in them
+            continue
+        else:
+            printed = subprocess.check_output(["bash", "-ec", code], encoding="utf-8-sig")
+        assert printed.startswith(expected.removesuffix("...\n"))
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists()
