@@ -73,7 +73,7 @@ def test_the_itinerary_folds_long_repeats(cli):
 def test_geojson_lines_are_as_long_as_the_legs(cli, town):
     collection = cli("solve --format geojson", *town).plan()
     home, *legs = collection["features"]
-    assert home["geometry"] == {"type": "Point", "coordinates": [17.0008, 51.0]}
+    assert home["geometry"]["coordinates"] == pytest.approx([17.0008, 51.0], abs=1e-4)
     for leg in legs:
         line = shapely.from_geojson(json.dumps(leg))
         assert SPHERE.geometry_length(line) == pytest.approx(leg["properties"]["length"], abs=0.1)

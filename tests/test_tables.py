@@ -33,7 +33,9 @@ def workbook(engine="openpyxl", **sheets):
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine=engine) as writer:
         for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+            pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+                writer, sheet_name=name, header=False, index=False
+            )
     return buffer.getvalue()
 
 
@@ -226,8 +228,12 @@ def test_one_workbook_holds_all_tables(cli):
 @pytest.mark.parametrize(
     ("flag", "table", "message"),
     [
-        ("--matrix", ",A,B,C\nA,0,1,1\nB,1,0,1\nCx,1,1,0", "'C' is not a place"),
-        ("--matrix", ",A,B\nA,0,1\nB,1", "line 3: 1 entries for 2 places"),
+        (
+            "--matrix",
+            ",A,B,C\nA,0,1,1\nB,1,0,1\nCx,1,1,0",
+            "line 4: 'Cx' has a row, but no columns",
+        ),
+        ("--matrix", ",A,B\nA,0,1\nB,1", "line 3: 2 cells under 3 headers"),
         ("--matrix", ",A,B\nA,0,far\nB,1,0", "line 2, column 'B': the length 'far'"),
         ("--places", "name,lat,lon\nA,151,-33\nB,0,0", "swapped"),
         ("--places", "name,x,y\nA,0,0\nB,1,1\nA,2,2", "line 4: 'A' has other coordinates in row 2"),
@@ -240,6 +246,18 @@ def test_faults_in_matrices_and_places(cli, flag, table, message):
         message
         in cli(f"solve o.csv {flag} t.csv --home A", t_csv=table, o_csv="from,to\nA,B").refusal()
     )
+
+
+def test_a_matrix_with_its_columns_in_any_order(cli):
+    files = {"m_csv": "B,note,place,A\n5,hilly,A,0\n0,,B,7", "o_csv": "from,to\nA,B"}
+    plan = cli("solve o.csv --matrix m.csv --home A --format json", **files).plan()
+    assert (plan["loaded"], plan["empty"]) == (5, 7)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "=1+1"])
+def test_a_cell_without_a_value_is_pointed_out(cli, cell):
+    book = workbook(Sheet=[ORDERS[0], ["NA", "007", cell]])
+    assert "cell C2 holds an error or a formula" in cli(SOLVE, r_csv=text(ROADS), o_csv=book).err
 
 
 def test_size_limits(cli, monkeypatch):
@@ -278,9 +296,10 @@ def test_any_table_gives_a_plan_or_a_message(cli, flags, table):
     )
 
 
+BOOK = workbook(Sheet=numeric(ROADS))
+
+
 @given(at=st.integers(0, 4000), byte=st.integers(0, 255))
-def test_a_damaged_workbook_gives_a_plan_or_a_message(
-    cli, at, byte, data=workbook(Sheet=numeric(ROADS))
-):  # noqa: B008
-    result = cli(SOLVE, r_csv=data[:at] + bytes([byte]) + data[at + 1 :], o_csv=text(ORDERS))
+def test_a_damaged_workbook_gives_a_plan_or_a_message(cli, at, byte):
+    result = cli(SOLVE, r_csv=BOOK[:at] + bytes([byte]) + BOOK[at + 1 :], o_csv=text(ORDERS))
     assert result.plan()["length"] == LENGTH if result.status == 0 else "r.csv" in result.refusal()

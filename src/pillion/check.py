@@ -34,8 +34,11 @@ def parse_plan(text: str, name: str) -> dict[str, Any]:
         if not isinstance(owner, dict) or key not in owner:
             raise InputError(f"{where}: {key!r} is missing")
         value = owner[key]
-        if type(value) not in types or (type(value) is Decimal and abs(value.adjusted()) > 40):
-            raise InputError(f"{where}: {key!r} cannot be {str(value)[:40]!r}")
+        is_sane = type(value) is not Decimal or abs(value.adjusted()) <= 40
+        if is_sane and type(value) is Decimal and value == int(value):
+            value = owner[key] = int(value)
+        if type(value) not in types or not is_sane:
+            raise InputError(f"{where}: {key!r} cannot be {json.dumps(value, default=float)[:40]}")
         return value
 
     if (version := field(plan, "version", (int,))) != FORMAT_VERSION:

@@ -56,9 +56,9 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="a table of orders, a contest file or a TSPLIB file")
     group = parser.add_argument_group("the problem")
     group.add_argument("--case", type=_whole(1), metavar="K", help="of a contest file (default 1)")
-    group.add_argument("--home", metavar="PLACE", help="where the round starts")
+    group.add_argument("--home", type=_name, metavar="PLACE", help="where the round starts")
     finish = group.add_mutually_exclusive_group().add_argument
-    finish("--end", metavar="PLACE", help="finish there, not at home")
+    finish("--end", type=_name, metavar="PLACE", help="finish there, not at home")
     finish("--open", action="store_true", help="finish at the last drop")
     travel = group.add_mutually_exclusive_group().add_argument
     travel("--roads", metavar="FILE", help="a table of from, to, length and optional oneway")
@@ -101,6 +101,11 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add("--paths", action="store_true", help="list the places that each leg passes through")
     add("--semicolons", action="store_true", help="CSV with semicolons and decimal commas")
     add("--map", metavar="FILE", help="draw the round: .html, .svg, .png or .pdf")
+
+
+def _name(text: str) -> str:
+    """In an ASCII locale, Python hands typed UTF-8 over as escaped bytes."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _whole(least: int) -> Callable[[str], int]:

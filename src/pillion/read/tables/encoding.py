@@ -35,7 +35,8 @@ _SAMPLE = 2**20
 def decode(data: bytes, name: str, reading: Reading) -> str:
     text = decode_marked(data, name)
     if text is None and b"\0" in data.rstrip(b"\0"):
-        raise InputError(f"{name}: this is not a text file, nor an xlsx or ods workbook")
+        line = data[: data.index(b"\0")].count(b"\n") + 1
+        raise InputError(f"{name}, line {line}: a zero byte; this is not a text file or a workbook")
     if text is None and (text := _as_utf8(data)) is None:
         text = decode_as(data, reading.encoding or _code_page(data, name, reading), name)
     return text.replace("\ufeff", "").rstrip("\x1a\0")
@@ -49,8 +50,8 @@ def _as_utf8(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, name: str, reading: Reading) -> str:
-    lines = [line for line in data.splitlines() if not line.isascii()]
-    if 2 * sum(_as_utf8(line) is not None for line in lines) >= len(lines):
+    lossy = data.decode(errors="replace")
+    if len(lossy) - len(lossy.encode("ascii", "ignore")) >= 3 * lossy.count("\ufffd"):
         decode_as(data, "utf-8", name)  # UTF-8 with a damaged line, which this names
     spellings = _likeliest(data)
     if not spellings:

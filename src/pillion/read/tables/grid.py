@@ -51,15 +51,16 @@ def split_text(text: str, name: str, width: int, is_header: Callable[[Row], bool
         separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
 
-        def merit(separator: str) -> tuple[bool, int]:
+        def merit(separator: str) -> tuple[bool, ...]:
             start = text[: 2**22]
             rows = [row for _, row in islice(_rows(start, separator, name, False), LOOK_AHEAD)]
             has_header = any(map(is_header, rows))
             if separator == " " and not has_header and re.search("[\t;|]|,\\D|\\D,", start[:5000]):
-                return False, 0
+                return ()
             # A title or a note is no reason to prefer a separator that happens to split it.
             wide = sum(len(row) >= width for row in rows)
-            return has_header and separator != " ", 2 * (2 * wide > len(rows)) + (wide > 0)
+            splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
+            return has_header and separator != " ", 2 * wide > len(rows), wide > 0, splits
 
         separator = max(SEPARATORS, key=merit)
     if '"' in text and separator != " ":

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from pillion.errors import InputError
 from pillion.limits import MAX_TABLE_PLACES
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row
@@ -45,35 +43,40 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
     def row_at(row: int) -> str:
         return grid.where(top + row)
 
-    labels = [_cell(row, labels_at) for row in rows] if labels_at >= 0 else header
-    origins = names.define(labels, row_at)
-    targets = names.find(header, lambda _: grid.where(max(0, top - 1)))
-    for side, positions in (("row", origins), ("column", targets)):
-        uses = np.bincount(positions[positions != UNKNOWN], minlength=len(names.places))
-        for position in np.flatnonzero(uses != 1).tolist():
-            where = row_at(np.flatnonzero(origins == position)[-1])
-            reading.fault(where, f"{quoted(names.places[position])} has {uses[position]} {side}s")
+    names.define([_cell(row, labels_at) for row in rows], row_at)
+    # A column that no row is named after is left out, like any other extra column.
+    columns: list[list[int]] = [[] for _ in names.places]
+    for column, label in enumerate(header):
+        if column != labels_at and (position := names.match(label)) != UNKNOWN:
+            columns[position].append(column)
+    for at, row in enumerate(rows):
+        position = names.match(name := _cell(row, labels_at))
+        if position not in (at, UNKNOWN) and len(names.places) < len(rows):
+            reading.fault(row_at(at), f"{quoted(name)} has a row already")
+            break
+        if position != UNKNOWN and len(columns[position]) != 1:
+            count = len(columns[position]) or "no"
+            reading.fault(row_at(at), f"{quoted(name)} has a row, but {count} columns")
     reading.stop_at_faults()
 
-    size, cells = len(header), []
+    size, order, cells = len(rows), [each[0] for each in columns], []
+    needed = max(order) + 1
     for at, row in enumerate(rows):
-        entries = row[labels_at + 1 :]
-        if len(entries) < size or "".join(entries[size:]).strip():
-            reading.fault(row_at(at), f"{len(entries)} entries for {size} places")
-        entries = (entries + [""] * size)[:size]
-        entries[int((targets == at).argmax())] = "0"  # the diagonal may hold anything
-        cells += entries
+        if len(row) < needed or "".join(row[len(header) :]).strip():
+            reading.fault(row_at(at), f"{len(row)} cells under {len(header)} headers")
+            row = [""] * needed
+        cells += [row[column] for column in order]
+        cells[at * size + at] = "0"  # the diagonal may hold anything
 
     def cell_at(cell: int) -> str:
-        return f"{row_at(cell // size)}, column {quoted(header[cell % size].strip())}"
+        return f"{row_at(cell // size)}, column {quoted(names.places[cell % size])}"
 
-    corner = _cell(grid.rows[top - 1], labels_at) if top and labels_at >= 0 else ""
-    numbers = NumberReader(reading, grid.separator, words_of(corner)[1] * (corner != header[0]))
+    numbers = NumberReader(reading, grid.separator, words_of(header[labels_at])[1])
     lengths = numbers.read(cells, cell_at, "length", blanks=_NO_WAY)
     check_lengths(lengths, cell_at, reading)
 
     def build() -> Matrix:
-        matrix = Matrix(lengths.reshape(size, size)[:, np.argsort(targets)], names.places)
+        matrix = Matrix(lengths.reshape(size, size), names.places)
         matrix.unit = numbers.unit
         return matrix
 
@@ -81,28 +84,29 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
 
 
 def _layout(grid: Grid) -> tuple[int, int, Row]:
-    """The first row of entries, the column of labels (or -1), and the columns' labels."""
+    """The first row of entries, the column of labels, and the header of every column."""
     rows = grid.rows
-    best, layout = 0.0, None
-    for at, row in enumerate(rows[: min(LOOK_AHEAD, len(rows) - 1)]):
-        for column in range(3):
-            labels = {_key(_cell(each, column)) for each in rows[at + 1 :]}
-            # Some programs leave the corner out, so that the header is a cell short.
-            lacks_corner = len(_trimmed(row)) == len(labels) and _key(row[0]) in labels - {""}
-            header = _trimmed(row if lacks_corner and not column else row[column + 1 :])
-            shared = len(labels & set(map(_key, header)) - {""}) / max(len(labels), len(header))
-            if shared > best:
-                best, layout = shared, (at + 1, column, header)
     top = next((at for at, row in enumerate(rows) if len(_trimmed(row)) > 1), 0)
     size, width = len(rows) - top, max(len(_trimmed(row)) for row in rows[top:])
-    # A bare symmetric table also has the same first row and column, but a zero in its corner.
-    is_bare = width == size and _key(rows[top][0]) == "0"
-    if layout and best >= 0.5 and not is_bare and (best == 1 or width != size + 1):
+    worded = [at for at, cell in enumerate(rows[-1]) if cell.strip().casefold() not in _NO_WAY]
+    worded = [at for at in worded if not rows[-1][at].strip()[0].isdigit()]
+    most, layout = 0, None
+    for column in dict.fromkeys([0, 1, *worded[:5], width - 1]):
+        labels = [_key(_cell(row, column)) for row in rows]
+        for at, row in enumerate(rows[: min(LOOK_AHEAD, len(rows) - 1)]):
+            below, keys = set(labels[at + 1 :]) - {""}, list(map(_key, _trimmed(row)))
+            # Some programs leave the corner out, so that the header is a cell short.
+            header = ["", *row] if not column and set(keys) == below else row
+            shared = len(below & set(keys))
+            is_entry = column > 0 and labels[at][:1].isdigit()
+            # A table with no header is as wide, and numbers in it may happen to be labels too.
+            is_chance = width == size + 1 and shared < size - 1
+            if shared > most and not is_entry and not is_chance:
+                most, layout = shared, (at + 1, column, header + [""] * (column + 1 - len(header)))
+    if layout and 2 * most >= len(rows) - layout[0] and 2 * most + 4 >= size:
         return layout
-    if is_bare:
-        return top, -1, [str(number) for number in range(1, size + 1)]
     if width == size + 1:
-        return top, 0, [row[0] for row in rows[top:]]
+        return top, 0, ["", *(row[0] for row in rows[top:])]
     raise InputError(
         f"{grid.where(top)}: a distance table needs the same places across its first row and down "
         "its first column; for rows of from, to and length, use --roads"

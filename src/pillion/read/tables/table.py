@@ -68,13 +68,15 @@ def _choose_sheet(
         titles = ", ".join(quoted(grid.sheet) for grid in grids)
         raise InputError(f"{name}: there is no sheet {quoted(wanted)} with data, only {titles}")
 
-    def merit(grid: Grid) -> tuple[bool, bool, bool]:
-        header = next(filter(is_header, grid.rows[:LOOK_AHEAD]), None)
-        is_roads = kind is ORDERS and not _missing(ROADS, _candidates(header or [], ROADS, reading))
+    def merit(grid: Grid) -> tuple[bool, ...]:
+        start = grid.rows[:LOOK_AHEAD]
+        others = {"orders": [ROADS], "matrix": [ORDERS, PLACES]}.get(kind.name, [])
+        is_other = any(not _missing(k, _candidates(r, k, reading)) for k in others for r in start)
         return (
-            header is not None and not is_roads,
-            header is not None,
+            any(map(is_header, start)),
+            not is_other,
             fit(grid.sheet, kind.sheet_names) > 0,
+            max(map(_filled, start)) > 1,
         )
 
     best = [grid for grid in grids if merit(grid) == max(map(merit, grids))]

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
@@ -11,8 +12,12 @@ from pillion.errors import InputError
 from pillion.limits import MAX_SHEET_CELLS
 from pillion.read.source import check_size
 from pillion.read.tables.grid import Grid, cell_text
+from pillion.read.tables.reading import warn
 
 _XLSX_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+_XLSX_NO_VALUE = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?:[^>]* t="e"|(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+)
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
 _ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,18})"')
 
@@ -46,6 +51,9 @@ def _check_unpacked(data: bytes, name: str) -> None:
         for member in members:
             content = archive.read(member)
             is_ods = member.filename == "content.xml"
+            for cell in islice(_XLSX_NO_VALUE.finditer(content), 1):
+                cause = "holds an error or a formula never calculated; such cells read as blank"
+                warn(f"{name}: cell {cell[1].decode()} {cause}")
             height = width = 0
             for row, column in _ods_cells(content) if is_ods else _xlsx_cells(content):
                 height, width = max(height, row), max(width, column)
