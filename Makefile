@@ -27,6 +27,7 @@ $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
 	$(BIN)/python -m compileall -q src
+	$(BIN)/python -m pillion.precompile
 	touch $@
 
 $(VENV)/installed-%: $(VENV)/installed

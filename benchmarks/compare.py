@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from peers import PEERS
 
 import pillion
+from pillion.precompile import precompile
 
 SEARCH_SECONDS = 20
 CAP_SECONDS = 45
@@ -101,6 +102,7 @@ if __name__ == "__main__":
     parser.add_argument("--plot", type=Path, default=Path("out/time.svg"))
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    precompile()
     with tempfile.TemporaryDirectory() as name:
         folder = folder_or_grid(options.data, options.seed, Path(name))
         plot(compare(folder, Path(name), options.match, options.peers), options.plot)

@@ -23,6 +23,8 @@ from data import (
 )
 from generate import write_rows
 
+from pillion.precompile import precompile
+
 PARSE_ONLY = "import sys; list(map(int, sys.stdin.buffer.read().split()))"
 
 
@@ -120,8 +122,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         folder = folder_or_grid(options.data, options.seed, scratch)
-        # One short run on points loads every compiled kernel but the roads', and caches them.
-        solve(random_job(scratch, 3000, "name,x,y", (0, 0), (1, 1)))
+        precompile()
         for part in options.only.split(","):
             if part == "points" or (folder / part).is_dir():
                 PARTS[part](folder, scratch, options.match)

@@ -15,8 +15,8 @@ from pillion.solver.join import join
 from pillion.solver.network import Flow, Network, Trips
 from pillion.solver.prove.prover import Prover
 
-FIRST_TURN, LONGEST_TURN = 20_000, 250_000
-"""In units of work, each roughly a microsecond."""
+FIRST_TURN, IMPROVE_FROM, LONGEST_TURN = 30_000, 100_000, 250_000
+"""In units of work, each a microsecond or two. Quick proofs never load the local search."""
 
 
 def search(network: Network, flow: Flow, control: Control, seed: int, threads: int) -> None:
@@ -47,15 +47,18 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     turn = spent = FIRST_TURN
     with ThreadPoolExecutor(1, "pillion") as other_core:
         while spent and not prover.is_proven:
-            task = spent, prover.best, prover.take_hints()
-            if threads > 1:
+            known = prover.best
+            task = spent, known, prover.take_hints() if turn >= IMPROVE_FROM else None
+            if turn < IMPROVE_FROM:
+                improved, spent = known, prove(turn)
+            elif threads > 1:
                 pending = other_core.submit(improver.run, *task)
                 spent, improved = prove(turn), pending.result()
             else:
                 improved, spent = improver.run(*task), prove(turn)
             prover.offer(improved)
             turn = min(2 * turn, LONGEST_TURN)
-            control.stage = "prove"
+            control.stage = "prove" if improved is known else "improve"
     # Two rounds of one length may have raced to the control; the prover's is the repeatable one.
     if prover.best:
         control.best = prover.best + frozen

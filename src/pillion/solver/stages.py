@@ -35,7 +35,7 @@ def run_stages(network: Network, loads: Loads, control: Control, seed: int, thre
         return
     control.check()
 
-    control.stage = "improve"
+    control.stage = "prove"
     from pillion.solver.search import search  # loads Numba and HiGHS
 
     search(network, flow, control, seed, threads)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-LOOK_BACK = 12
+LOOK_BACK = 13
+"""Drops and pickups alternate, so every other one of so many nodes may close a cycle."""
 
 
 class Cycle(NamedTuple):
@@ -17,20 +18,21 @@ def walk(tails: list[int], heads: list[int], counts: list[int], start: int) -> l
     The arcs must be balanced and connected. Only blocks that end where they start repeat.
     """
     cycles = _split_into_cycles(tails, heads, counts)
-    through: dict[int, list[tuple[int, int]]] = {}
+    through: dict[int, list[int]] = {node: [] for node in tails}
     for number, cycle in enumerate(cycles):
-        for at, arc in enumerate(cycle.arcs):
-            through.setdefault(tails[arc], []).append((number, at))
+        for arc in cycle.arcs:
+            through[tails[arc]].append(number)
     driven = [False] * len(cycles)
     blocks: list[Cycle] = []
 
     def detours(node: int) -> Iterator[int]:
         """Drive the cycles through `node`, giving the arcs that need a pass of their own."""
-        for number, at in through.pop(node):
+        for number in through.pop(node):
             if driven[number]:
                 continue
             driven[number] = True
             repeat, arcs = cycles[number]
+            at = list(map(tails.__getitem__, arcs)).index(node)
             arcs = arcs[at:] + arcs[:at]
             # One pass stands apart if other cycles may have to branch off it.
             apart = repeat <= 2 or any(heads[arc] in through for arc in arcs)
@@ -57,43 +59,42 @@ def walk(tails: list[int], heads: list[int], counts: list[int], start: int) -> l
 
 def _split_into_cycles(tails: list[int], heads: list[int], counts: list[int]) -> list[Cycle]:
     """Each cycle uses up an arc, so there are no more cycles than arcs."""
-    left = list(counts)
-    exits: dict[int, list[int]] = {}
-    between: dict[int, dict[int, list[int]]] = {}
-    for arc in sorted(range(len(tails)), key=lambda arc: (counts[arc], -arc)):
-        exits.setdefault(tails[arc], []).append(arc)
+    left, size = list(counts), max(tails) + 1
+    exits: list[list[int]] = [[] for _ in range(size)]
+    repeated: list[dict[int, int]] = [{} for _ in range(size)]
+    for arc in sorted(range(len(tails) - 1, -1, -1), key=counts.__getitem__):
+        exits[tails[arc]].append(arc)
         if counts[arc] > 1:
-            between.setdefault(tails[arc], {}).setdefault(heads[arc], []).append(arc)
+            repeated[tails[arc]][heads[arc]] = arc
 
-    def next_arc(nodes: list[int]) -> int | None:
-        # Closing a cycle early keeps blocks short, and so the plan.
-        if closing := between.get(nodes[-1]):
-            for node in nodes[-1 : -LOOK_BACK - 1 : -1]:
-                if arcs := closing.get(node):
-                    while arcs and not left[arcs[-1]]:
-                        arcs.pop()
-                    if arcs:
-                        return arcs[-1]
-        arcs = exits[nodes[-1]]
-        while arcs and not left[arcs[-1]]:
-            arcs.pop()
-        return arcs[-1] if arcs else None
-
-    cycles = []
-    for origin in exits:
-        nodes, depth = [origin], {origin: 0}
+    cycles, depth = [], [-1] * size
+    for origin in range(size):
+        nodes, depth[origin] = [origin], 0
         path: list[int] = []
-        while (step := next_arc(nodes)) is not None:
-            path.append(step)
-            at = depth.setdefault(heads[step], len(nodes))
-            if at == len(nodes):
-                nodes.append(heads[step])
+        while True:
+            arcs = exits[nodes[-1]]
+            while arcs and not left[arcs[-1]]:
+                arcs.pop()
+            if not arcs:
+                break
+            arc = arcs[-1]
+            # Closing a cycle early keeps blocks short, and so the plan.
+            if closing := repeated[nodes[-1]]:
+                for node in nodes[-2:-LOOK_BACK:-2]:
+                    if node in closing and left[closing[node]]:
+                        arc = closing[node]
+                        break
+            path.append(arc)
+            if (at := depth[heads[arc]]) < 0:
+                depth[heads[arc]] = len(nodes)
+                nodes.append(heads[arc])
                 continue
-            cycle = Cycle(min(map(left.__getitem__, path[at:])), path[at:])
-            cycles.append(cycle)
-            for used in cycle.arcs:
-                left[used] -= cycle.repeat
-            for node in nodes[at + 1 :]:
-                del depth[node]
+            arcs = path[at:]
+            repeat = min(map(left.__getitem__, arcs))
+            cycles.append(Cycle(repeat, arcs))
+            for arc in arcs:
+                left[arc] -= repeat
+                depth[heads[arc]] = -1
+            depth[nodes[at]] = at
             del path[at:], nodes[at + 1 :]
     return cycles

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spilu
 
 from pillion.arrays import NO_WAY, Arcs, Ints, components, ints
+from pillion.travel.base import BATCH
 
 TOO_LONG = 2**31 - 1
 """RoutingKit's infinity. Its sums saturate there, so every answer below it is exact."""
@@ -37,9 +38,17 @@ class Hierarchy:
         self._metric = routingkit_cch.CCHMetric(self._shape, weights)
 
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
+        origins, rows = np.unique(sources, return_inverse=True)
+        ends, columns = np.unique(targets, return_inverse=True)
+        # Between few places, as in a survey of zones, a table is far quicker than pair by pair.
+        if len(origins) * (len(ends) + 500) < min(40 * len(sources), 4 * BATCH):
+            return self.table(origins, ends)[rows, columns]
         run = routingkit_cch.CCHQuery(self._metric).run
-        pairs = zip(sources.tolist(), targets.tolist(), strict=True)
-        return _checked([run(source, target).distance for source, target in pairs])
+        order = np.argsort(sources, kind="stable")  # like searches in a row share the cache
+        pairs = zip(sources[order].tolist(), targets[order].tolist(), strict=True)
+        lengths = np.empty_like(sources)
+        lengths[order] = _checked([run(source, target).distance for source, target in pairs])
+        return lengths
 
     def table(self, sources: Ints, targets: Ints) -> Ints:
         distinct, columns = np.unique(targets, return_inverse=True)

@@ -25,6 +25,7 @@ def totals_members(plan: Plan) -> str:
 def json_chunks(plan: Plan, *, paths: bool = False) -> Iterator[str]:
     scale, name = plan._problem.travel.scale, cache(quote)
 
+    @cache
     def member(leg: Leg) -> str:
         path = f', "path": [{", ".join(map(name, plan.path(leg)))}]' if paths else ""
         length = scale.text(scale.ticks(leg.length))

@@ -1,6 +1,7 @@
 """A plan's legs as every writer lists them: numbered in driving order, with a running total."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from pillion.plan import Leg, Plan
@@ -29,15 +30,17 @@ def listed_legs(plan: Plan) -> int:
 
 def steps(plan: Plan, unroll_up_to: int) -> Iterator[Step]:
     """Every leg driven if they are few enough, else each block's legs once."""
-    is_unrolled, to_ticks = driven_legs(plan) <= unroll_up_to, plan._problem.travel.scale.ticks
-    first = 1
-    total = 0
+    is_unrolled = driven_legs(plan) <= unroll_up_to
+    to_ticks = cache(plan._problem.travel.scale.ticks)
+    first, total = 1, 0
     for repeat, legs in plan.route:
         times = 1 if is_unrolled else repeat
-        for at, leg in enumerate(legs * (repeat // times)):
+        opens_block = len(legs) if times > 1 else 0
+        for number, leg in enumerate(legs * (repeat // times), first):
             ticks = to_ticks(leg.length)
             total += times * ticks
-            yield Step(first + at, leg, times, ticks, total, len(legs) * (times > 1 and not at))
+            yield Step(number, leg, times, ticks, total, opens_block)
+            opens_block = 0
         first += repeat * len(legs)
 
 

@@ -1,6 +1,7 @@
 """The itinerary as plain text."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
 from pillion.plan import Plan
@@ -41,28 +42,31 @@ def text_chunks(plan: Plan, *, paths: bool = False, brief: bool = False) -> Iter
         return
     is_cut = brief and listed_legs(plan) > UNROLLED
     shown = list(islice(steps(plan, UNROLLED), SHOWN_OF_LONG if is_cut else None))
-    text = plan._problem.travel.scale.text
-    rows = [("Leg", "From", "To", "Length", "Carrying")]
-    for step in shown:
-        origin, destination = map(printable, step.leg[:2])
-        rows.append(
-            (str(step.number), origin, destination, text(step.ticks), cargo(plan, step.leg))
-        )
-    widths = [min(40, max(len(row[column]) for row in rows)) for column in range(4)]
-    line = "{{:>{}}}  {{:{}}}  {{:{}}}  {{:>{}}}  {{}}\n".format(*widths).format
-    indent = " " * (widths[0] + 2)
+    scale, name = plan._problem.travel.scale, cache(printable)
+    # A large plan drives the same legs in many blocks, so each is worded once.
+    cells = {
+        leg: (name(leg.origin), name(leg.destination), scale.text(scale.ticks(leg.length)))
+        for leg in dict.fromkeys(step.leg for step in shown)
+    }
+    titles = "From", "To", "Length"
+    widths = (
+        min(40, max(map(len, column))) for column in zip(titles, *cells.values(), strict=True)
+    )
+    line = "  {{:{}}}  {{:{}}}  {{:>{}}}  {{}}\n".format(*widths).format
+    lines = {leg: line(*row, cargo(plan, leg)) for leg, row in cells.items()}
+    indent = max(3, len(str(shown[-1].number)))
 
-    yield line(*rows[0])
+    yield "Leg".rjust(indent) + line(*titles, "Carrying")
     was_repeated = False
-    for step, row in zip(shown, rows[1:], strict=True):
+    for step in shown:
         if step.opens_block:
             yield f"{repeat_text(step)}:\n"
         elif was_repeated and step.times == 1:
             yield "Then once:\n"
         was_repeated = step.times > 1
-        yield line(*row)
+        yield str(step.number).rjust(indent) + lines[step.leg]
         if paths and len(path := plan.path(step.leg)) > 2:
-            yield f"{indent}via {', '.join(map(printable, path[1:-1]))}\n"
+            yield f"{'':{indent}}  via {', '.join(map(name, path[1:-1]))}\n"
     if is_cut:
         yield (
             f"\nThese are the first of {driven_legs(plan):,} legs. For all of them, add "
