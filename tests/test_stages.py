@@ -136,6 +136,12 @@ def test_any_duals_give_a_true_bound(sparse):
                 assert Certificate(lp, duals).price(lp, None, Control())[0] <= case.empty
 
 
+def test_two_islands_with_many_loads_have_no_round():
+    table = [[0, None], [None, 0]]
+    with pytest.raises(pillion.NoRoundError):
+        pillion.solve(pillion.Matrix(table), [(0, 0, 10**6), (1, 1, 10**6)], 0)
+
+
 def test_a_failing_lp_solver_proves_nothing(monkeypatch):
     monkeypatch.setattr(Relaxation, "iterate", lambda lp, limit: Outcome.FAILED)
     assert not pillion.solve(*hard_job(40), time_limit=None).is_optimal

@@ -25,7 +25,7 @@ from pillion.travel.roads import Roads
 
 TICK = 0.1
 """Seconds between looks at the clock, and between calls of `progress`."""
-WALK_SECONDS_PER_ORDER = 1.5e-5
+WALK_SECONDS_PER_ORDER = 2e-5
 
 
 def solve(

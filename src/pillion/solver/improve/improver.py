@@ -43,7 +43,9 @@ class Improver:
             self._best = best
         self._hints = hints or self._hints
         if self._best and self._network.groups > 2:
-            self._allowed += work * STEPS_PER_UNIT >> min(self._fruitless, 4)
+            # Without a table each step takes longer; after fruitless runs the proof comes first.
+            halvings = (not self._network.legs.has_table) + min(self._fruitless, 4)
+            self._allowed += work * STEPS_PER_UNIT >> halvings
             while self._state[moves.WORK] < self._allowed:
                 self._control.check()
                 next(self._steps)

@@ -23,6 +23,7 @@ _OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
+    "simplex_update_limit": 150,  # these bases factorise cheaply, and their updates fill in fast
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost too much after each change
 }
 
@@ -37,6 +38,7 @@ class Outcome(enum.Enum):
 _OUTCOMES = {
     _STATUS.kOptimal: Outcome.SOLVED,
     _STATUS.kInfeasible: Outcome.INFEASIBLE,
+    _STATUS.kModelEmpty: Outcome.INFEASIBLE,
     _STATUS.kIterationLimit: Outcome.UNFINISHED,
 }
 
@@ -213,7 +215,8 @@ class Relaxation:
     def ray(self) -> Floats:
         """After INFEASIBLE: the direction in which the duals grow without end."""
         _, has_ray, ray = self._highs.getDualRay()
-        return np.array(ray) if has_ray else np.zeros(len(self.balance) + len(self.cuts))
+        # HiGHS has none for an LP without arcs, where any positive prices serve.
+        return np.array(ray) if has_ray else np.append(self.balance > 0, 0.0 * self.cut_least)
 
     def _set_cuts(self, cuts: list[Cut]) -> None:
         self.cuts, self._matrix = cuts, None

@@ -115,7 +115,7 @@ class Prover:
         """Raise the node's bound by arcs and cuts; the LP's solution, or None if it is closed."""
         lp, is_root = self._lp, not node.branches
         objectives: list[float] = []
-        while (yield from self._solve()):
+        while (yield from self._solve(node)):
             values, certificate = lp.values(), Certificate(lp, lp.duals())
             bound, arcs = certificate.price(lp, self._pool, self._control)
             lp.work += 1000 + len(values) // 2 + self._pricing_work()
@@ -143,12 +143,16 @@ class Prover:
             lp.add_arcs(arcs)
         return None
 
-    def _solve(self) -> Generator[None, None, bool]:
+    def _solve(self, node: _Node) -> Generator[None, None, bool]:
         """Solve the LP; False if no arcs at all could make it feasible."""
-        lp, restarts = self._lp, 0
+        lp, slices, restarts = self._lp, 0, 0
         while (outcome := lp.iterate(500)) is not Outcome.SOLVED:
             yield
             if outcome is Outcome.UNFINISHED:
+                # The duals on the way are worth a bound too, should time run out.
+                if (slices := slices + 1) % 8 == 0:
+                    bound = Certificate(lp, lp.duals()).price(lp, self._pool, self._control)[0]
+                    node.bound = max(node.bound, bound)
                 continue
             if outcome is Outcome.INFEASIBLE:
                 ray = Certificate(lp, lp.ray(), is_ray=True)
