@@ -29,7 +29,7 @@ class Instance:
         return pillion.solve(self.travel, self.orders, self.home, **ends, **settings)
 
     def optimum(self):
-        """The length of the shortest round, by trying every next load; infinity if there is none."""
+        """The shortest round's length, by trying every next load; infinity if there is none."""
         distance, end = self.distance, self.home if self.end is None else self.end
 
         @cache

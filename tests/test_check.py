@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 FILES = {"r_csv": "from,to,length\nH,A,1.5\nA,B,2\nB,C,1\nH,C,9", "o_csv": "from,to,count\nA,C,2"}
 INPUTS = "o.csv --roads r.csv --home H"
 # Format version 1, as the first release wrote it. Every later release must pass it.
-SAVED = """{"version": 1, "status": "optimal", "length": 15, "loaded": 6, "empty": 9, "lower_bound": 15,
+SAVED = """{"version": 1, "status": "optimal", "length": 15, "loaded": 6, "empty": 9,
+ "lower_bound": 15,
  "route": [{"repeat": 1, "legs": [{"from": "H", "to": "A", "order": null, "length": 1.5}]},
   {"repeat": 2, "legs": [{"from": "A", "to": "C", "order": 1, "length": 3, "path": ["A", "B", "C"]},
    {"from": "C", "to": "A", "order": null, "length": 3}]},

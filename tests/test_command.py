@@ -39,6 +39,7 @@ def read_until(terminal, text):
         (f"{SOLVE} --end Bb", "--end: 'Bb' is not a place in r.csv; the nearest is 'B'"),
         (f"{SOLVE} --end B --open", "not allowed with"),
         (f"{SOLVE} --time-limit nan", "not a number of seconds"),
+        (f"{SOLVE} --metric manhattan", "is for --places with no other distances"),
         (f"{SOLVE} -o p.png", "use --map"),
         (f"{SOLVE} --map p.bmp", "use .html"),
         (f"{SOLVE} -o no/p.json", "its folder does not exist"),

@@ -1,4 +1,4 @@
-"""`python -m pillion.precompile` compiles every kernel now, so that no search has to wait for it."""
+"""`python -m pillion.precompile` compiles every kernel now, so no search has to wait for it."""
 
 import numpy as np
 

@@ -59,6 +59,11 @@ def read_job(inputs: Inputs, reading: Reading) -> Job:
         raise InputError("say where the round starts with --home PLACE")
     if inputs.osm and not inputs.places:
         raise InputError("--osm needs --places, a list of names with latitudes and longitudes")
+    if inputs.metric and (inputs.roads or inputs.matrix or inputs.osm):
+        # There it can only say what kind of coordinates the places have.
+        kinds = ("great-circle",) if inputs.osm else ("euclidean", "great-circle")
+        if not inputs.places or inputs.metric not in kinds:
+            raise InputError(f"--metric {inputs.metric} is for --places with no other distances")
     reading.paths, reading.names = inputs.tables, [inputs.home, inputs.end or ""]
     return _read_tables(inputs, inputs.home, reading)
 
@@ -104,8 +109,6 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
     if inputs.places:
         places = read_places(inputs.places, reading, True if inputs.osm else on_earth)
     build: Callable[[], Travel]
-    if inputs.metric and (inputs.roads or inputs.matrix or inputs.osm) and not places:
-        raise InputError("--metric needs --places")
     if inputs.roads:
         names, build = read_roads(inputs.roads, reading)
     elif inputs.matrix:

@@ -1,7 +1,7 @@
 """Runs improve and prove side by side.
 
 They take turns measured in work done, never in seconds, and trade results only between turns. So
-a search that ends in a proof takes the same steps on any machine and with any number of threads.
+a search that ends in a proof takes the same steps each time, and with any number of threads.
 """
 
 import math
@@ -23,9 +23,8 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     """Return once the best round is proven, or it is proven that there is none."""
     rest, share, frozen = freeze(network, flow.trips)
 
-    def publish(trips: Trips | None) -> None:
-        if trips:
-            control.offer(trips + frozen)
+    def publish(trips: Trips) -> None:
+        control.offer(trips + frozen)
 
     first = join(rest, share, flow.prices, control) if len(frozen.counts) else control.best
     prover = Prover(rest, Flow(share, flow.prices, share.length), control)
@@ -34,9 +33,10 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     steps = prover.steps()
 
     def prove(turn: int) -> int:
-        spent = 0
+        spent, published = 0, None
         for work in steps:
-            publish(prover.best)
+            if prover.best and prover.best is not published:
+                publish(published := prover.best)
             if prover.bound < math.inf:
                 control.raise_bound(int(prover.bound) + frozen.length)
             control.check()
@@ -48,14 +48,13 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     with ThreadPoolExecutor(1, "pillion") as other_core:
         while spent and not prover.is_proven:
             known = prover.best
-            task = spent, known, prover.take_hints() if turn >= IMPROVE_FROM else None
             if turn < IMPROVE_FROM:
                 improved, spent = known, prove(turn)
             elif threads > 1:
-                pending = other_core.submit(improver.run, *task)
+                pending = other_core.submit(improver.run, spent, known, prover.take_hints())
                 spent, improved = prove(turn), pending.result()
             else:
-                improved, spent = improver.run(*task), prove(turn)
+                improved, spent = improver.run(spent, known, prover.take_hints()), prove(turn)
             prover.offer(improved)
             turn = min(2 * turn, LONGEST_TURN)
             control.stage = "prove" if improved is known else "improve"

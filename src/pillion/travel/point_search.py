@@ -77,7 +77,9 @@ def _gap(boxes: Floats, node: int, norm: int, radius: float, sources: Floats, so
             gap += step * step if norm == _STRAIGHT else step
     if norm == _STRAIGHT:
         gap = math.sqrt(gap)
-    return int(2 * radius * math.asin(min(gap / (2 * radius), 1.0)) if radius else gap)
+    if radius:  # a hair short, since near the antipodes the arc magnifies the chord's rounding
+        gap = 2 * radius * math.asin(min(gap / (2 * radius) * (1 - 1e-14), 1.0))
+    return int(gap)
 
 
 @kernel

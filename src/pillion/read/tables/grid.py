@@ -83,3 +83,11 @@ def _rows(text: str, separator: str, name: str, strict: bool) -> Iterator[tuple[
         if strict:
             cause = f"a quotation mark is not closed, or a cell is far too long ({error})"
             raise InputError(f"{name}, line {line}: {cause}") from None
+
+
+def filled_cells(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row)
+
+
+def used_width(row: Row) -> int:
+    return max((at for at, cell in enumerate(row, 1) if cell.strip()), default=0)

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from pillion.errors import InputError
 from pillion.limits import MAX_TABLE_PLACES
-from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
 from pillion.read.tables.headers import MATRIX, words_of
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.numbers import NumberReader
+from pillion.read.tables.opening import read_grid
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.roads import check_lengths
-from pillion.read.tables.table import read_grid
 from pillion.travel.matrix import Matrix
 
 _NO_WAY = (
@@ -86,15 +86,15 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
 def _layout(grid: Grid) -> tuple[int, int, Row]:
     """The first row of entries, the column of labels, and the header of every column."""
     rows = grid.rows
-    top = next((at for at, row in enumerate(rows) if len(_trimmed(row)) > 1), 0)
-    size, width = len(rows) - top, max(len(_trimmed(row)) for row in rows[top:])
+    top = next((at for at, row in enumerate(rows) if used_width(row) > 1), 0)
+    size, width = len(rows) - top, max(used_width(row) for row in rows[top:])
     worded = [at for at, cell in enumerate(rows[-1]) if cell.strip().casefold() not in _NO_WAY]
     worded = [at for at in worded if not rows[-1][at].strip()[0].isdigit()]
     most, layout = 0, None
     for column in dict.fromkeys([0, 1, *worded[:5], width - 1]):
         labels = [_key(_cell(row, column)) for row in rows]
         for at, row in enumerate(rows[: min(LOOK_AHEAD, len(rows) - 1)]):
-            below, keys = set(labels[at + 1 :]) - {""}, list(map(_key, _trimmed(row)))
+            below, keys = set(labels[at + 1 :]) - {""}, list(map(_key, row[: used_width(row)]))
             # Some programs leave the corner out, so that the header is a cell short.
             header = ["", *row] if not column and set(keys) == below else row
             shared = len(below & set(keys))
@@ -119,7 +119,3 @@ def _key(cell: str) -> str:
 
 def _cell(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
-
-
-def _trimmed(row: Row) -> Row:
-    return row[: max((at for at, cell in enumerate(row, 1) if cell.strip()), default=0)]

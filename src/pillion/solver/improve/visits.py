@@ -53,7 +53,7 @@ class Visits:
             Arcs(own, np.roll(own, -1), prices.reduced(self._tour)),
             links.take(best_of_each(links.tails, ranks, SPARSE_SLOTS * 5 // 8)),
         )
-        rows = np.full((self.size, 2 * SPARSE_SLOTS), -1)
+        rows = np.full((max(self.size, 2 * SPARSE_SLOTS + 1), 2 * SPARSE_SLOTS), -1)  # never square
         rows[:, 1::2] = self._unknown
         fill_rows(rows, links.tails, links.heads, np.minimum(links.lengths, self._unknown))
         return rows, near

@@ -181,7 +181,7 @@ class Prover:
     def _has_stalled(self, objectives: list[float], is_root: bool) -> bool:
         """Whether the last few rounds closed too little of the gap to go on."""
         rounds, share = (10, 0.02) if is_root else (2, 0.1)
-        if len(objectives) <= rounds or not self.best:
+        if len(objectives) <= rounds:
             return False
         gap = self._length - self._flow.bound - objectives[-1]
         return abs(objectives[-1] - objectives[-1 - rounds]) < share * gap

@@ -2,18 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, ints, sum_by
+from pillion.arrays import Floats
 from pillion.plan import Plan
 from pillion.printable import printable
-from pillion.travel.roads import Roads
 from pillion.write.map.canvas import SMALL, Canvas
 from pillion.write.map.labels import MANY, Label, Labeller
 from pillion.write.map.lines import along, in_lanes, length_of
+from pillion.write.map.traffic import Band, bands_of, traffic_of
 from pillion.write.steps import Step, driven_legs, steps
 from pillion.write.text import UNROLLED
 
@@ -21,7 +21,6 @@ from pillion.write.text import UNROLLED
 COLOURS = {"loaded": "#0072b2", "empty": "#d55e00", "road": "#cfcfcf", "ink": "#222222"}
 ARROW = 3.0
 """An arrowhead's reach, in line widths."""
-FLOW_WIDTHS = (0.5, 0.9, 1.4, 2.0, 2.8, 3.7, 4.7, 6.0)
 
 
 class Stroke(NamedTuple):
@@ -43,14 +42,6 @@ class Arrow(NamedTuple):
     heading: Floats
 
 
-class Band(NamedTuple):
-    """Roads with about the same traffic."""
-
-    kind: str
-    width: float
-    lines: list[Floats]
-
-
 @dataclass
 class Scene:
     canvas: Canvas
@@ -69,14 +60,15 @@ class Scene:
 def make_scene(plan: Plan) -> Scene:
     problem, canvas = plan._problem, Canvas(plan._problem)
     is_flow = driven_legs(plan) > UNROLLED
-    traffic = _traffic(plan)
+    traffic = traffic_of(plan)
     canvas.frame(np.concatenate([canvas.stops, *(arcs.heads for arcs in traffic.values())]))
     roads = canvas.roads()
     scene = Scene(canvas, canvas.lines(roads), 3.0 if canvas.is_small else 1.0)
     if len(roads.tails) > 5000:
         scene.road_width = 0.4
     if is_flow:
-        _add_bands(scene, traffic)
+        scene.bands, most = bands_of(canvas, traffic)
+        scene.notes.append(f"Width shows how often a way is driven, up to {most:,} times")
     else:
         _add_strokes(scene, plan)
 
@@ -131,52 +123,6 @@ def _add_strokes(scene: Scene, plan: Plan) -> None:
 def _steps_of(canvas: Canvas, path: list[int]) -> list[tuple[int, int]]:
     located = [place for place in path if canvas.located[place]]
     return list(pairwise(located)) or [(path[0], path[0])]
-
-
-def _traffic(plan: Plan) -> dict[str, Arcs]:
-    """For loaded and for empty driving: each road used, with its passes in place of a length."""
-    travel, traffic = plan._problem.travel, {}
-    for kind in ("loaded", "empty"):
-        passes: Counter[tuple[int, int]] = Counter()
-        for repeat, legs in plan.route:
-            for origin, destination, order, _ in legs:
-                if (order is None) == (kind == "empty"):
-                    passes[travel.positions[origin], travel.positions[destination]] += repeat
-        ends, counts = ints(list(passes)).reshape(-1, 2), np.array(list(passes.values()), float)
-        keys, totals = ints([]), np.empty(0)
-        for start in range(0, len(ends), 10_000):
-            paths = travel.paths(*ends[start : start + 10_000].T)
-            sizes = ints(list(map(len, paths)))
-            places = np.fromiter(chain.from_iterable(paths), np.int64)
-            weights = np.repeat(counts[start : start + 10_000], sizes)
-            weights[np.cumsum(sizes) - 1] = 0  # no road leads from one path to the next
-            keys, which = np.unique(
-                np.append(keys, places << 32 | np.roll(places, -1)), return_inverse=True
-            )
-            totals = np.bincount(which, np.append(totals, weights)).astype(float)
-        arcs = Arcs(keys >> 32, keys & (2**32 - 1), ints(np.minimum(totals, 2.0**62)))
-        traffic[kind] = arcs.take(totals > 0)
-    return traffic
-
-
-def _add_bands(scene: Scene, traffic: dict[str, Arcs]) -> None:
-    canvas, both_ways = scene.canvas, {}
-    for kind, arcs in traffic.items():
-        arcs = arcs.take(canvas.located[arcs.tails] & canvas.located[arcs.heads])
-        pairs = Arcs(np.minimum(*arcs[:2]), np.maximum(*arcs[:2]), arcs.lengths)
-        _, first, which = np.unique(pairs.keys(), return_index=True, return_inverse=True)
-        both_ways[kind] = arcs.take(first)._replace(lengths=sum_by(which, arcs.lengths, len(first)))
-    most = max(int(arcs.lengths.max(initial=1)) for arcs in both_ways.values())
-    # Where no road is much busier than another, or straight lines pile up, all stay thin.
-    top = min(len(FLOW_WIDTHS), most + 1) if isinstance(canvas.travel, Roads) else min(most, 4)
-    thinning = 0.6 if len(scene.roads) > 5000 else 1
-    for kind, arcs in both_ways.items():
-        classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
-        for rank in np.unique(ints(classes)).tolist():
-            scene.bands.append(
-                Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.lines(arcs.take(classes == rank)))
-            )
-    scene.notes.append(f"Width shows how often a way is driven, up to {most:,} times")
 
 
 def _short(place: object) -> str:
