@@ -20,6 +20,7 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+_NOT_PLAIN = re.compile("[^-0-9.,\n]")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z]+)\.?", re.IGNORECASE)
 _DEGREES = re.compile(r"([0-9.,]+) ?°? ?([NESW]?)|(-[0-9.,]+) ?°")
 
@@ -41,8 +42,8 @@ class NumberReader:
         degrees: bool = False,
     ) -> Floats:
         """NaN for `blanks`, and for cells that are reported as faults."""
-        if all(cells) and (digits := "".join(cells)).isascii() and digits.isdigit():
-            return np.array(list(map(float, cells)))
+        if (plain := self._read_plain(cells, "" in blanks, degrees)) is not None:
+            return plain
         texts = dict.fromkeys(cell for cell in cells if type(cell) is not Number)
         readings = {cell: self._readings(cell, degrees) for cell in texts}
         mark = self._reading.decimal or self._implied_mark(readings.values())
@@ -55,6 +56,24 @@ class NumberReader:
             elif cell.strip().casefold() not in blanks:
                 self._reading.fault(where(at), self._cause(cell.strip(), readings[cell], what))
         return values
+
+    def _read_plain(self, cells: list[str], allows_blanks: bool, degrees: bool) -> Floats | None:
+        """All at once, where there are only digits and one mark that is clearly decimal."""
+        text = "\n".join(cells)
+        if len(set(map(type, cells))) > 1:  # a workbook's own numbers say nothing about its text
+            return None
+        marks = [mark for mark in ".," if mark in text]
+        if _NOT_PLAIN.search(text) or len(marks) > 1 or text.count("\n") != len(cells) - 1:
+            return None
+        for mark in marks:
+            is_clear = degrees or re.search(rf"\{mark}(?![0-9]{{3}}\b)", text)
+            if (self._reading.decimal or (is_clear and mark)) != mark:
+                return None
+        blank = "nan" if allows_blanks else ""
+        try:
+            return np.array([float(cell or blank) for cell in text.replace(",", ".").split("\n")])
+        except ValueError:
+            return None
 
     def _readings(self, cell: str, degrees: bool) -> dict[str, float]:
         """The cell's value under each decimal mark that makes it a number."""
