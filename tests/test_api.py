@@ -51,6 +51,8 @@ def test_forms_of_orders(orders):
         ([(1, 2, 1.5)], {}, "order 1: the count is 1.5"),
         ([(1, 2, -1)], {}, "the count is -1"),
         ([(1, 2, 10**15), (1, 2)], {}, "limit"),
+        ({(1, 2): 3}, {}, "not a mapping"),
+        ([], {"open": "no"}, "not True or False"),
         (["12"], {}, "order 1 is '12'"),
         (pd.DataFrame({"a": [1], "b": [2]}), {}, "needs columns 'from' and 'to'"),
         ([], {"end": 1, "open": True}, "not both"),

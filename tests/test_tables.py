@@ -197,7 +197,7 @@ def test_several_faults_at_once_with_the_nearest_names(cli):
     orders = "from,to,count\nSwidnica,NA,1\nNA,007,1.5\n" + "NA,x,1\n" * 20
     lines = cli(SOLVE, r_csv=text(ROADS), o_csv=orders).refusal().splitlines()
     assert lines[0].endswith(
-        "o.csv, line 2: 'Swidnica' is not a place in r.csv; the nearest is 'Świdnica'"
+        "o.csv, line 2: 'Swidnica' is not a place in r.csv; the nearest name is 'Świdnica'"
     )
     assert len(lines) == 11 and lines[-1].endswith("12 more")
 
@@ -215,6 +215,52 @@ def test_an_unknown_column_that_could_be_the_count_is_pointed_out(cli):
     assert "column 'crates' is not used" in result.err
     assert cli(SOLVE, "--column", "count=crates").plan()["length"] == LENGTH
     assert "no table has a column 'boxes'" in cli(SOLVE, "--column", "count=boxes").refusal()
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "loads", "warning"),
+    [
+        ("Ilość palet,Kursów", "33,2", 2, ""),
+        ("Qty (kg)", "1200", 1, "'Qty (kg)' is not used"),
+        ("Pallets", "3", 3, "'Pallets' is taken as the number of loads"),
+        ("Rounds", "3\nA,A,2 (TBC)", 1, "'Rounds' is not used"),
+    ],
+)
+def test_amounts_of_goods_are_not_silently_trips(cli, columns, cells, loads, warning):
+    line = "solve o.csv --roads r.csv --home A --format json"
+    result = cli(line, r_csv="A,B,1", o_csv=f"from,to,{columns}\nA,B,{cells}")
+    assert result.plan()["loaded"] == loads and warning in result.err
+    result = cli(line, "--column", "count=none")
+    assert (result.plan()["loaded"], result.err) == (1, "")
+
+
+def test_one_way_in_words_under_an_unknown_header(cli):
+    line = "solve o.csv --roads r.csv --home A --format json"
+    roads = "from,to,km,direction\nA,B,1,one-way\nB,A,9,both"
+    assert "'direction' is not used" in cli(line, r_csv=roads, o_csv="A,B").err
+    assert cli(line, "--column", "oneway=direction").plan()["length"] == 10
+
+
+@pytest.mark.parametrize(
+    ("places", "flags"),
+    [
+        ("Lp.;Klient;Adres;GPS Lat;GPS Lon\n1;A;x;53,5;-2,25", "--column name=Klient"),
+        ("name,Lat (N),Long (W)\nA,53.5,2.25\nNew customer,,", ""),
+        ("Nazwa;Współrzędne\nA;53.5, -2.25", ""),
+        ("Punkt;N;E\nA;53°30'00″N;2°15'W", ""),
+        ("Wer;Breite;Länge\nA;53,5;-2,25", "--column places.name=1 --column lat=2 --column lon=3"),
+    ],
+)
+def test_coordinates_as_people_give_them(cli, places, flags):
+    line = f"solve o.csv --places p.csv --home A --format geojson {flags}"
+    home = cli(line, p_csv=places, o_csv="A,A").plan()["features"][0]
+    assert home["geometry"]["coordinates"] == [-2.25, 53.5]
+
+
+def test_an_unknown_header_is_not_taken_for_places(cli):
+    for orders in ("Von,Nach\nNA,007", "Von,Nach,Mal\nNA,007,2"):
+        assert "--column from=HEADER" in cli(SOLVE, r_csv=text(ROADS), o_csv=orders).refusal()
+    assert "name is 'Łódź'" in cli(SOLVE, o_csv="from,to\nLodz,NA").refusal()
 
 
 def test_one_workbook_holds_all_tables(cli):

@@ -14,6 +14,7 @@ from pillion.problem import ANYWHERE, Problem
 from pillion.travel.roads import Roads
 
 _NUMBER = (int, Decimal)
+_ENDS = "; was it solved with another --end, or with --open?"
 _TOTALS = ("length", "loaded", "empty", "lower_bound")
 
 
@@ -110,7 +111,7 @@ class _Replay:
         if problem.end == ANYWHERE and was_empty:
             yield "the round is open, but goes on after its last drop"
         if problem.end not in (ANYWHERE, here):
-            yield f"the round ends at {names[here]!r}, not at {names[problem.end]!r}"
+            yield f"the round ends at {names[here]!r}, not at {names[problem.end]!r}{_ENDS}"
         for number, (order, times) in enumerate(zip(problem.orders, carried, strict=True), 1):
             if times != order.count:
                 yield f"order {number} has {order.count} load(s), but the plan carries {times}"

@@ -1,6 +1,6 @@
 """What is to be solved: travel, orders and the two ends, checked and numbered in one place."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -48,6 +48,10 @@ def make_problem(
 ) -> Problem:
     if not isinstance(travel, Travel):
         raise InputError(f"travel must be Roads, Matrix or Points, not {type(travel).__name__}")
+    if open not in (True, False):
+        raise InputError(f"open is {open!r}, not True or False")
+    if isinstance(orders, Mapping):
+        raise InputError("the orders must be rows of (from, to, count), not a mapping")
     if open and end is not None:
         raise InputError("a round has either an end or is open, not both")
     if hasattr(orders, "columns"):

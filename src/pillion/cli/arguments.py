@@ -3,7 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from pillion.errors import InputError
 from pillion.read.tables.headers import MATRIX, ORDERS, PLACES, ROADS
@@ -23,6 +23,15 @@ exit status: 0 a plan or a passed check, 1 no round or a failed check,
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help")
+
+
+class _Once(argparse.Action):
+    """A second value would silently take the place of the first."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(options, self.dest) is not None:
+            parser.error(f"{flag} can be given only once")
+        setattr(options, self.dest, value)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -61,10 +70,17 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
     finish("--end", type=_name, metavar="PLACE", help="finish there, not at home")
     finish("--open", action="store_true", help="finish at the last drop")
     travel = group.add_mutually_exclusive_group().add_argument
-    travel("--roads", metavar="FILE", help="a table of from, to, length and optional oneway")
-    travel("--matrix", metavar="FILE", help="a labelled distance table, rows = from")
-    travel("--osm", metavar="FILE", help="an OpenStreetMap extract; needs --places")
-    group.add_argument("--places", metavar="FILE", help="a table of name with x, y or lat, lon")
+    travel(
+        "--roads",
+        action=_Once,
+        metavar="FILE",
+        help="a table of from, to, length and optional oneway",
+    )
+    travel("--matrix", action=_Once, metavar="FILE", help="a labelled distance table, rows = from")
+    travel("--osm", action=_Once, metavar="FILE", help="an OpenStreetMap extract; needs --places")
+    group.add_argument(
+        "--places", action=_Once, metavar="FILE", help="a table of name with x, y or lat, lon"
+    )
     group.add_argument(
         "--metric",
         choices=("euclidean", "manhattan", "chebyshev", "great-circle"),
@@ -97,10 +113,10 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
 def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the result").add_argument
     add("--format", choices=FORMATS, help="default: by the extension of -o, else text")
-    add("-o", "--output", metavar="FILE", help="write there, not to standard output")
+    add("-o", "--output", action=_Once, metavar="FILE", help="write there, not to standard output")
     add("--paths", action="store_true", help="list the places that each leg passes through")
     add("--semicolons", action="store_true", help="CSV with semicolons and decimal commas")
-    add("--map", metavar="FILE", help="draw the round: .html, .svg, .png or .pdf")
+    add("--map", action=_Once, metavar="FILE", help="draw the round: .html, .svg, .png or .pdf")
 
 
 def _name(text: str) -> str:

@@ -13,6 +13,7 @@ from pillion.errors import InputError
 from pillion.problem import Problem, make_problem
 from pillion.read.contest import read_contest
 from pillion.read.source import decode_marked, read_bytes, source_name
+from pillion.read.tables.columns import NO_COLUMN
 from pillion.read.tables.headers import ORDERS
 from pillion.read.tables.matrix import read_matrix
 from pillion.read.tables.names import Names
@@ -64,6 +65,9 @@ def read_job(inputs: Inputs, reading: Reading) -> Job:
         kinds = ("great-circle",) if inputs.osm else ("euclidean", "great-circle")
         if not inputs.places or inputs.metric not in kinds:
             raise InputError(f"--metric {inputs.metric} is for --places with no other distances")
+    shared = ("from", "to") * bool(inputs.roads) + ("name",) * bool(inputs.places)
+    for role in (role for role in shared if reading.columns.get(role, "").isdecimal()):
+        raise InputError(f"--column {role}: two tables have one; say which, as in orders.{role}=")
     reading.paths, reading.names = inputs.tables, [inputs.home, inputs.end or ""]
     return _read_tables(inputs, inputs.home, reading)
 
@@ -76,7 +80,8 @@ def _read_whole(inputs: Inputs) -> Job:
     if not is_contest and not is_tsplib(text):
         raise InputError(
             f"{name}, line 1: this is not a contest or TSPLIB file; a table of orders needs "
-            "--home and one of --roads, --matrix, --places or --osm"
+            "--home and one of --roads, --matrix, --places or --osm "
+            "(which may name the same workbook)"
         )
     if inputs.home is not None or inputs.metric:
         raise InputError(
@@ -120,7 +125,8 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
     ends = [home] if inputs.end is None else [home, inputs.end]
     positions = names.find(ends, ["--home", "--end"].__getitem__).tolist()
     table = read_table(inputs.file, ORDERS, reading)
-    for flag in reading.columns.keys() - reading.columns_used:
+    unused = reading.columns.keys() - reading.columns_used
+    for flag in sorted(flag for flag in unused if reading.columns[flag] != NO_COLUMN):
         reading.fault(f"--column {flag}", f"no table has a column {quoted(reading.columns[flag])}")
     orders = orders_from_table(table, names, reading)
 

@@ -5,6 +5,9 @@ from pillion.read.tables.grid import Row
 from pillion.read.tables.headers import ORDERS, PLACES, Kind, fit
 from pillion.read.tables.reading import Reading, quoted
 
+NO_COLUMN = "none"
+"""As a flag's value: the table has no such column, whatever its headers say."""
+
 
 def candidate_columns(row: Row, kind: Kind, reading: Reading) -> dict[str, list[int]]:
     """For each role, the cells that name it best. A flag's choice shuts out all others."""
@@ -19,7 +22,8 @@ def candidate_columns(row: Row, kind: Kind, reading: Reading) -> dict[str, list[
     taken = {at for cells in found.values() for at in cells}
     for role, names in kind.roles.items():
         fits = [0 if at in taken else fit(cell, names) for at, cell in enumerate(row)]
-        if role not in found and (best := max(fits, default=0)):
+        is_off = reading.columns.get(flag_for(role, kind, reading)) == NO_COLUMN
+        if role not in found and not is_off and (best := max(fits, default=0)):
             found[role] = [at for at, each in enumerate(fits) if each == best]
     return found
 
@@ -45,6 +49,8 @@ def settle_columns(
 
 
 def missing_roles(kind: Kind, found: dict[str, list[int]]) -> list[str]:
+    if kind is PLACES and "latlon" in found:
+        return [] if "name" in found else ["name"]
     on_earth = kind is PLACES and {"lat", "lon"} & set(found) and not {"x", "y"} <= set(found)
     required = ("name", "lat", "lon") if on_earth else kind.required
     return [role for role in required if role not in found]

@@ -17,7 +17,7 @@ UNITS = {
 _FILLERS = frozenset(
     "place location node point address city site stop id name code road of in w the total "
     "miejsce miejscowosc punkt adres miasto nazwa kod drogi deg degrees wgs84 coord coordinate "
-    "wspolrzedna".split()
+    "wspolrzedna gps".split()
 )
 
 
@@ -42,22 +42,26 @@ class Kind(NamedTuple):
 
 
 _FROM = Role.of(
-    "from origin source pickup pickupat collection skad od zrodlo odbior odbioru zaladunek "
-    "zaladunku nadanie nadania",
-    "start begin src orig tail u z poczatek poczatkowy poczatkowe startowy node1 collect loading",
+    "from origin source pickup pickupat pickupfrom collectfrom collection skad od zrodlo odbior "
+    "odbioru zaladunek zaladunku nadanie nadania",
+    "start begin src orig tail u z poczatek poczatkowy poczatkowe startowy node1 collect loading "
+    "sender nadawca",
 )
 _TO = Role.of(
     "to destination target drop dropoff delivery deliverto dokad do cel dostawa dostawy "
     "rozladunek rozladunku docelowy docelowe",
-    "end finish dst dest head v koniec koncowy koncowe meta node2 deliver unloading",
+    "end finish dst dest head v koniec koncowy koncowe meta node2 deliver unloading recipient "
+    "odbiorca",
 )
 _COUNT = Role.of(
-    "count quantity qty loads trips numberloads numbertrips noloads loadcount ile ilosc liczba "
-    "ileosob liczbaosob iloscosob liczbakursow ilosckursow ilekursow liczbaladunkow "
-    "iloscladunkow ileladunkow kursy ladunki",
-    "amount n times people persons passengers numberpeople pallets units pieces pcs demand "
-    "howmany osoby osob pasazerowie palety liczbapalet iloscpalet sztuk sztuki szt",
+    "count quantity qty loads trips runs numberloads numbertrips noloads loadcount people persons "
+    "passengers numberpeople ile ilosc liczba ilerazy ileosob liczbaosob iloscosob osoby osob "
+    "pasazerowie liczbakursow ilosckursow ilekursow kursy kursow liczbaladunkow iloscladunkow "
+    "ileladunkow ladunki",
+    "amount n times howmany pallets units pieces pcs demand palety liczbapalet iloscpalet sztuk "
+    "sztuki szt",
 )
+_MEASURES = frozenset("t kg g lb lbs l m2 m3 ton tons tonnes tony litres liters litry".split())
 _ORDER_NAME = Role.of(
     "name ordername jobname nazwa nazwazlecenia",
     "order job label title reference ref customer client description id zlecenie zamowienie "
@@ -77,8 +81,10 @@ _PLACE_NAME = Role.of(
     "location site stop point node label id code city town address miejscowosc miasto punkt "
     "lokalizacja adres kod",
 )
-_LAT = Role.of("lat latitude szerokosc szerokoscgeograficzna szerokoscgeogr szergeogr", "szer")
-_LON = Role.of("lon lng long longitude dlugosc dlugoscgeograficzna dlugoscgeogr dlgeogr", "dl dlug")
+_LAT = Role.of("lat latitude szerokosc szerokoscgeograficzna szerokoscgeogr szergeogr", "szer n")
+_LON = Role.of(
+    "lon lng long longitude dlugosc dlugoscgeograficzna dlugoscgeogr dlgeogr", "dl dlug e"
+)
 
 ORDERS = Kind(
     "orders",
@@ -100,6 +106,7 @@ PLACES = Kind(
         "y": Role.of("y", "northing north"),
         "lat": _LAT,
         "lon": _LON,
+        "latlon": Role.of("latlon latlng latlong", "coordinates coords wspolrzedne gps"),
     },
     ("name", "x", "y"),
     Role.of("places points locations coordinates sites miejsca punkty wspolrzedne"),
@@ -107,11 +114,16 @@ PLACES = Kind(
 MATRIX = Kind("matrix", {}, (), Role.of("matrix distances table macierz odleglosci tabela"))
 
 
+def plain(text: str) -> str:
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> tuple[tuple[str, ...], str]:
     """A header's words without accents or brackets, and its unit."""
-    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", header[:80]).casefold().replace("ł", "l")
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header[:80]))
     every = re.findall(r"[^\W_]+", text)
     words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", text)) or every
     unit = next((UNITS[word] for word in reversed(every) if word in UNITS), "")
@@ -120,6 +132,8 @@ def words_of(header: str) -> tuple[tuple[str, ...], str]:
 
 def fit(header: str, role: Role) -> int:
     """How well a header names a role: 0 for not at all, up to 3."""
+    if role is _COUNT and _MEASURES.intersection(re.findall(r"\w+", header[:80].lower())):
+        return 0  # tonnes are not trips
     words = words_of(header)[0]
     core = [word for word in words if word not in _FILLERS]
     bare = "".join(word for word in core if word not in UNITS) or "".join(core)

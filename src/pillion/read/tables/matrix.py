@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from pillion.errors import InputError
 from pillion.limits import MAX_TABLE_PLACES
+from pillion.read.tables.columns import candidate_columns, missing_roles
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
-from pillion.read.tables.headers import MATRIX, words_of
+from pillion.read.tables.headers import MATRIX, ROADS, words_of
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.opening import read_grid
-from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.reading import Reading, quoted, warn
 from pillion.read.tables.roads import check_lengths
 from pillion.travel.matrix import Matrix
 
@@ -36,6 +39,8 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
     grid = read_grid(path, MATRIX, reading, lambda row: len(row) > 2 and not row[0].strip())
     if len(grid.rows) > MAX_TABLE_PLACES + LOOK_AHEAD:
         raise InputError(f"{grid.name}: the limit is {MAX_TABLE_PLACES:,} places; try --roads")
+    if not missing_roles(ROADS, candidate_columns(grid.rows[0], ROADS, Reading())):
+        raise InputError(f"{grid.where(0)}: this is a list of from, to and length; use --roads")
     top, labels_at, header = _layout(grid)
     rows = grid.rows[top:]
     names = Names(f"the rows of {grid.name}", reading)
@@ -74,6 +79,9 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
     numbers = NumberReader(reading, grid.separator, words_of(header[labels_at])[1])
     lengths = numbers.read(cells, cell_at, "length", blanks=_NO_WAY)
     check_lengths(lengths, cell_at, reading)
+    filled = lengths.reshape(size, size) > 0
+    if size > 2 and np.tril(filled).any() != np.triu(filled).any():
+        warn(f"{grid.name}: one half is blank or zero, and is used as given, not mirrored")
 
     def build() -> Matrix:
         matrix = Matrix(lengths.reshape(size, size), names.places)

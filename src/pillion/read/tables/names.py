@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from pillion.arrays import Ints, ints
+from pillion.read.tables.headers import plain
 from pillion.read.tables.reading import Reading, quoted, warn
 
 UNKNOWN = -1
@@ -63,6 +64,10 @@ class Names:
             spellings.setdefault(_folded(name), []).append(position)
         return spellings
 
+    @cached_property
+    def _plain(self) -> dict[str, str]:
+        return {plain(name): name for name in self.places}
+
     def _reported(
         self, cells: list[str], found: dict[str, int], where: Callable[[int], str]
     ) -> Ints:
@@ -73,16 +78,16 @@ class Names:
 
     def _cause(self, name: str) -> str:
         if not name:
-            return "a place is missing"
+            return (
+                "a place is missing; a row of totals or notes has to go, and merged cells be filled"
+            )
         key = _folded(name)
         if alike := self._spellings.get(key):
             choices = " or ".join(quoted(self.places[position]) for position in alike[:4])
             return f"{quoted(name)} could be {choices}; spell it exactly, or use --ignore-case"
-        known = list(self._spellings)
+        key, known = plain(key)[:100], list(self._plain)
         if len(known) > 5000:
             known = [each for each in known if each[:2] == key[:2] or each[-3:] == key[-3:]][:5000]
-        nearest = difflib.get_close_matches(key[:100], known, 1, 0)
-        hint = "".join(
-            f"; the nearest is {quoted(self.places[self._spellings[n][0]])}" for n in nearest
-        )
+        nearest = difflib.get_close_matches(key, known or list(self._plain)[:5000], 1, 0)
+        hint = "".join(f"; the nearest name is {quoted(self._plain[each])}" for each in nearest)
         return f"{quoted(name)} is not a place in {self._source}{hint}"

@@ -22,6 +22,10 @@ _GROUPED = {
 }
 _NOT_PLAIN = re.compile("[^-0-9.,\n]")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z]+)\.?", re.IGNORECASE)
+_SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?)"
+_MINUTES = re.compile(
+    rf"([0-9]{{1,3}})° ?{_SIXTIETHS}['′] ?(?:{_SIXTIETHS}(?:[\"″]|''))? ?([NESW])"
+)
 _DEGREES = re.compile(r"([0-9.,]+) ?°? ?([NESW]?)|(-[0-9.,]+) ?°")
 
 
@@ -78,6 +82,12 @@ class NumberReader:
     def _readings(self, cell: str, degrees: bool) -> dict[str, float]:
         """The cell's value under each decimal mark that makes it a number."""
         text = " ".join(cell.split()).replace("−", "-").removeprefix("'")
+        if degrees and (parts := _MINUTES.fullmatch(text)):
+            whole, minutes, seconds = (
+                float((n or "0").replace(",", ".")) for n in parts.groups()[:3]
+            )
+            sign = -1 if parts[4] in "SW" else 1
+            return dict.fromkeys(".,", sign * (whole + minutes / 60 + seconds / 3600))
         if degrees and (angle := _DEGREES.fullmatch(text)):
             text = angle[3] or "-" * (angle[2] in ("S", "W")) + angle[1]
         elif text[-1:] > "9" and (suffixed := _WITH_UNIT.fullmatch(text)):

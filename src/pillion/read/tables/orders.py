@@ -8,8 +8,9 @@ import numpy as np
 from pillion.errors import InputError
 from pillion.limits import MAX_LOADS, MAX_ORDERS
 from pillion.problem import Order
+from pillion.read.tables.columns import flag_for
 from pillion.read.tables.grid import Grid, cell_text
-from pillion.read.tables.headers import ORDERS
+from pillion.read.tables.headers import ORDERS, fit
 from pillion.read.tables.names import Names, tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, quoted, warn
@@ -24,7 +25,7 @@ def orders_from_table(table: Table, names: Names, reading: Reading) -> list[Orde
     cells = [cell for pair in zip(pickups, drops, strict=True) for cell in pair]
     positions = names.find(cells, lambda at: grid.where(at // 2))
     counts = _counts(table, reading)
-    if not table.header and positions[:2].max(initial=0) < 0 <= positions[2:].min(initial=-1):
+    if not table.header and np.array_equal(np.flatnonzero(positions < 0), [0, 1]) and cells[2:]:
         reading.fault(
             grid.where(0), "if this is the header, use --column from=HEADER and to=HEADER"
         )
@@ -68,10 +69,16 @@ def _orders(
 
 def _counts(table: Table, reading: Reading) -> list[int]:
     grid = table.grid
-    table.warn_of_unused("count", _could_be_counts)
+    table.warn_of_unused("count", _could_be_counts, reading)
     if "count" not in table.columns:
         return [1] * len(grid.rows)
-    cells = table.column("count")
+    cells, header = table.column("count"), table.header and table.header[table.columns["count"]]
+    is_chosen = flag_for("count", ORDERS, reading) in reading.columns
+    if header and not is_chosen and 0 < fit(header, ORDERS.roles["count"]) < 3:
+        warn(
+            f"{grid.name}: column {quoted(header)} is taken as the number of loads, one trip each; "
+            "if it is not, use --column count=none"
+        )
     counts = NumberReader(reading, grid.separator).read(cells, grid.where, "count", blanks=[""])
     if blanks := [at for at, cell in enumerate(cells) if not cell.strip()]:
         others = f" and {len(blanks) - 1:,} more" if blanks[1:] else ""
@@ -89,7 +96,7 @@ def _counts(table: Table, reading: Reading) -> list[int]:
 
 
 def _could_be_counts(cells: list[str]) -> bool:
-    """Whole numbers that do more than number the rows."""
-    if not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
-        return False
-    return len(cells) > 1 and bool((np.diff(list(map(int, cells))) != 1).any())
+    """Mostly whole numbers, which do more than number the rows."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 7]
+    numbers_rows = len(numbers) == len(cells) and (np.diff(numbers) == 1).all() and numbers[0] < 2
+    return 2 * len(numbers) >= max(1, sum(map(bool, cells))) and not numbers_rows

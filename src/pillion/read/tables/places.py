@@ -1,5 +1,7 @@
 """The list of places with their coordinates."""
 
+import re
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from pillion.read.tables.grid import Grid
 from pillion.read.tables.headers import PLACES
 from pillion.read.tables.names import UNKNOWN, Names
 from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.reading import Reading, quoted, warn
 from pillion.read.tables.table import Table, read_table
 
 
@@ -31,6 +33,8 @@ class Places(NamedTuple):
 def read_places(path: str, reading: Reading, on_earth: bool | None) -> Places:
     """`on_earth` says whether latitude and longitude are wanted; None leaves it to the table."""
     table = read_table(path, PLACES, reading)
+    _split_pairs(table)
+    _drop_unlocated(table)
     grid, names = table.grid, Names(table.grid.name, reading)
     positions = names.define(table.column("name"), grid.where)
     is_lonlat = _is_on_earth(table, on_earth)
@@ -41,6 +45,9 @@ def read_places(path: str, reading: Reading, on_earth: bool | None) -> Places:
     numbers = NumberReader(reading, grid.separator, "" if is_lonlat else table.unit("x"))
     rows = numbers.read(cells, lambda at: grid.where(at // 2), "coordinate", degrees=is_lonlat)
     rows = rows.reshape(-1, 2)
+    for axis, mark in enumerate((r"\b(w|west)\b", r"\b(s|south)\b") if is_lonlat else ()):
+        if table.header and re.search(mark, table.header[table.columns[roles[axis]]].lower()[3:]):
+            rows[:, axis] = -np.abs(rows[:, axis])
 
     if not table.header and on_earth is None and not is_lonlat and _could_be_degrees(rows):
         raise InputError(
@@ -60,6 +67,29 @@ def read_places(path: str, reading: Reading, on_earth: bool | None) -> Places:
         name, line = names.places[positions[at]], grid.lines[firsts[positions[at]]]
         reading.fault(grid.where(at), f"{quoted(name)} has other coordinates in row {line}")
     return Places(names, rows[firsts], is_lonlat, numbers.unit, grid, firsts)
+
+
+def _split_pairs(table: Table) -> None:
+    """Makes two columns of one like "52.2297, 21.0122", as web maps give them."""
+    if "latlon" in table.columns and not {"lat", "x"} & set(table.columns) and table.header:
+        for row, cell in zip(table.grid.rows, table.column("latlon"), strict=True):
+            halves = re.split(
+                r"[,;]? +|;" if re.search("[ ;]", cell.strip()) else ",", cell.strip(), maxsplit=1
+            )
+            row[len(table.header) :] = [*halves, ""][:2]
+        table.columns |= {"lat": len(table.header), "lon": len(table.header) + 1}
+        table.header = [*table.header, "lat", "lon"]
+
+
+def _drop_unlocated(table: Table) -> None:
+    """A place with no coordinates at all is a fault only once an order names it."""
+    grid = table.grid
+    columns = [table.column(role) for role in ("x", "y", "lat", "lon") if role in table.columns]
+    located = [bool("".join(cells).strip()) for cells in zip(*columns, strict=True)]
+    if not all(located):
+        more = f" and {located.count(False) - 1:,} more" * (located.count(False) > 1)
+        warn(f"{grid.where(located.index(False))}{more}: no coordinates, so left out")
+        grid.rows, grid.lines = [*compress(grid.rows, located)], [*compress(grid.lines, located)]
 
 
 def _is_on_earth(table: Table, wanted: bool | None) -> bool:

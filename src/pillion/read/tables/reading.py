@@ -28,7 +28,8 @@ class Reading:
     def fault(self, where: str, cause: str | Callable[[], str]) -> None:
         """Note a fault and read on. A cause that is slow to word may be given as a function."""
         if len(self._faults) < FAULTS_SHOWN:
-            self._faults.append(f"{where}: {cause if isinstance(cause, str) else cause()}")
+            text = f"{where}: {cause if isinstance(cause, str) else cause()}"
+            self._faults += [text] * (text not in self._faults)
         else:
             self._unshown += 1
 

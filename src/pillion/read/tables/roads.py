@@ -18,6 +18,10 @@ _ANSWERS = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "tak", "prawda"), True),
     **dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nie", "fałsz", "falsz"), False),
 }
+_DIRECTIONS = {
+    **dict.fromkeys(("one-way", "one way", "oneway", "jednokierunkowa"), True),
+    **dict.fromkeys(("two-way", "two way", "both", "dwukierunkowa"), False),
+}
 
 
 def read_roads(path: str, reading: Reading) -> tuple[Names, Callable[[], Roads]]:
@@ -51,10 +55,11 @@ def check_lengths(lengths: Floats, where: Callable[[int], str], reading: Reading
 def _one_ways(table: Table, reading: Reading) -> Mask:
     role = next((role for role in ("oneway", "twoway") if role in table.columns), None)
     if role is None:
-        table.warn_of_unused("oneway", _could_be_answers)
+        table.warn_of_unused("oneway", _could_be_answers, reading)
         return np.zeros(len(table.grid.rows), dtype=bool)
     cells, flipped = table.column(role), role == "twoway"
-    meaning = {cell: _ANSWERS.get(cell.strip().casefold()) for cell in set(cells)}
+    known = _ANSWERS | {word: is_one != flipped for word, is_one in _DIRECTIONS.items()}
+    meaning = {cell: known.get(cell.strip().casefold()) for cell in set(cells)}
     meaning |= {cell: False for cell in meaning if cell.strip() in ("", "-") and not flipped}
     if None in meaning.values():
         for at, cell in enumerate(cells):
@@ -65,4 +70,6 @@ def _one_ways(table: Table, reading: Reading) -> Mask:
 
 def _could_be_answers(cells: list[str]) -> bool:
     answers = {cell.casefold() for cell in cells} - {""}
+    if any(_DIRECTIONS.get(answer) for answer in answers):
+        return True
     return len(cells) > 1 and bool(answers) and answers <= set(_ANSWERS) and set(cells) != {"1"}

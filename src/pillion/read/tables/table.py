@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pillion.errors import InputError
 from pillion.read.tables.columns import (
+    NO_COLUMN,
     candidate_columns,
     flag_for,
     header_words,
@@ -33,14 +34,18 @@ class Table:
     def unit(self, role: str) -> str:
         return words_of(self.header[self.columns[role]])[1] if self.header else ""
 
-    def warn_of_unused(self, role: str, resembles: Callable[[list[str]], bool]) -> None:
+    def warn_of_unused(
+        self, role: str, resembles: Callable[[list[str]], bool], reading: Reading
+    ) -> None:
         """With no column for an optional role, point out an unknown one whose values would fit."""
+        if reading.columns.get(role) == NO_COLUMN:
+            return
         for at, header in enumerate(self.header or ()):
             is_free = role not in self.columns and at not in self.columns.values()
             if is_free and self.grid.rows and resembles([r[at].strip() for r in self.grid.rows]):
                 warn(
                     f"{self.grid.name}: column {quoted(header)} is not used; "
-                    f"if it is the {role}, use --column {role}={at + 1}"
+                    f"if it is the {role}, use --column {role}={at + 1}, else --column {role}=none"
                 )
 
 
@@ -67,17 +72,32 @@ def find_table(grid: Grid, kind: Kind, reading: Reading) -> Table:
 
     row = start[first]
     found = candidate_columns(row, kind, reading)
-    # One such word may well be a place, like "Start"; it is a header only if the rest agrees.
-    names = [name for name in header_words(row, found, kind, reading) if len(name) > 1]
-    is_sure = any(fit(name, role) == 3 for name in names for role in kind.roles.values())
-    if is_sure and not any(char.isdigit() for cell in row for char in cell):
-        missing = missing_roles(kind, found)
+    if not _is_surely_header(start[first : first + 2], found, kind, reading):
+        return _without_header(grid, first, kind, reading)
+    if missing := missing_roles(kind, found):
         raise InputError(
             f"{grid.where(first)}: no column for {' or '.join(map(repr, missing))} among "
             f"{', '.join(quoted(cell.strip()) for cell in row[:12])}; "
             f"name it with --column {missing[0]}=HEADER"
+            + " (or lat= and lon=, for degrees)"
+            * (missing[0] == "x")
         )
-    return _without_header(grid, first, kind, reading)
+    columns = settle_columns(found, row, grid.where(first), kind, reading)
+    return Table(_body(grid, first + 1, row, len(row), reading), row, columns)
+
+
+def _is_surely_header(
+    rows: list[Row], found: dict[str, list[int]], kind: Kind, reading: Reading
+) -> bool:
+    """Whether the first of two rows is words only, and stands over numbers or names a role."""
+    if any(char.isdigit() for cell in rows[0] for char in cell):
+        return False
+    names = [name for name in header_words(rows[0], found, kind, reading) if len(name) > 1]
+    pairs = zip(rows[0][2:], rows[-1][2:], strict=False)
+    return any(fit(name, role) == 3 for name in names for role in kind.roles.values()) or any(
+        above.strip() and below.strip()[-1:].isdigit() and below.strip()[0] in "-0123456789"
+        for above, below in pairs
+    )
 
 
 def _without_header(grid: Grid, first: int, kind: Kind, reading: Reading) -> Table:
@@ -100,7 +120,7 @@ def _without_header(grid: Grid, first: int, kind: Kind, reading: Reading) -> Tab
     elif width > margin + len(roles):
         raise InputError(
             f"{grid.where(first)}: there are {width - margin} columns and no header that names "
-            f"them; add one, or number them as in --column {roles[0]}=1"
+            f"them; add one, or number them as in --column {kind.name}.{roles[0]}=1"
         )
     if missing := missing_roles(kind, {r: [at] for r, at in columns.items() if at < width}):
         raise InputError(

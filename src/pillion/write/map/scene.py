@@ -80,8 +80,15 @@ def make_scene(plan: Plan) -> Scene:
         canvas, [stroke.line + stroke.shift for stroke in scene.strokes], scene.dots
     )
     labeller.beside(problem.home, _short(problem.travel.places[problem.home]), is_home=True)
+    last = (
+        problem.travel.positions[plan.route[-1].legs[-1].destination]
+        if plan.route
+        else problem.home
+    )
+    if last != problem.home:
+        labeller.beside(last, f"{_short(problem.travel.places[last])} (finish)")
     is_named = canvas.is_small or len(named) <= SMALL // 2
-    for place in named[named != problem.home].tolist() if is_named else ():
+    for place in np.setdiff1d(named, [problem.home, last]).tolist() if is_named else ():
         labeller.beside(place, _short(problem.travel.places[place]))
     # Short legs have the fewest spots, so they choose first, unless only some can have a number.
     is_many = len(scene.strokes) > MANY
