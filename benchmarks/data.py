@@ -3,12 +3,9 @@
 import csv
 import json
 import os
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,18 +57,12 @@ def cities(folder):
 
 def measure(command, stdin=os.devnull, cap=3600):
     """Wall time and peak memory of a whole process, which is killed after `cap` seconds."""
-    with tempfile.TemporaryFile() as output, open(stdin, "rb") as source:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdin=source, stdout=output)
-        timer = threading.Timer(cap, os.kill, (process.pid, signal.SIGKILL))
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        timer.cancel()
-        process.returncode = status
-        output.seek(0)
-        unit = 2**20 if sys.platform == "darwin" else 2**10
-        return Run(output.read(), seconds, usage.ru_maxrss // unit, status == 0)
+    with tempfile.TemporaryDirectory() as folder, open(stdin, "rb") as source:
+        report = Path(folder, "report")
+        launch = [sys.executable, Path(__file__).with_name("launch.py"), report, str(cap), *command]
+        output = subprocess.run(launch, stdin=source, stdout=subprocess.PIPE, check=True).stdout
+        seconds, megabytes, status = report.read_text().split()
+    return Run(output, float(seconds), int(megabytes), status == "0")
 
 
 def solve(arguments, *flags):

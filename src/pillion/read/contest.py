@@ -5,6 +5,11 @@ from pillion.read.source import decode_marked
 
 MAX_DIGITS = 100
 _PIECE = 2**15
+# Maps each byte to "0" for a digit, " " for white space, and "?" for anything else.
+_SHAPES = b"".join(
+    b"0" if byte.isdigit() else b" " if byte.isspace() else b"?"
+    for byte in map(int.to_bytes, range(256))
+)
 
 
 class Case:
@@ -35,14 +40,8 @@ def read_contest(data: bytes, name: str) -> list[Case]:
     return cases
 
 
-class _Values(dict[bytes, int]):
-    """Most words recur, and looking one up is quicker than converting it."""
-
-    def __missing__(self, word: bytes) -> int:
-        if not word.removeprefix(b"+").isdigit() or len(word) > MAX_DIGITS:
-            raise ValueError(word)
-        value = self[word] = int(word)
-        return value
+def _is_number(word: bytes) -> bool:
+    return word.removeprefix(b"+").isdigit() and len(word) <= MAX_DIGITS
 
 
 class _Numbers:
@@ -54,16 +53,18 @@ class _Numbers:
         self._stray = b""
         self._values: list[int] = []
         # In pieces, the words stay in the processor's cache and their memory is used again.
-        value_of, rest = _Values().__getitem__, b""
-        try:
-            for start in range(0, len(data), _PIECE):
-                piece = rest + data[start : start + _PIECE]
-                words = piece.split()
-                is_cut = start + _PIECE < len(data) and not piece[-1:].isspace()
-                rest = words.pop()[: MAX_DIGITS + 1] if is_cut else b""
-                self._values.extend(map(value_of, words))
-        except ValueError as error:
-            self._stray = error.args[0]
+        rest = b""
+        for start in range(0, len(data), _PIECE):
+            piece = rest + data[start : start + _PIECE]
+            words = piece.split()
+            is_cut = start + _PIECE < len(data) and not piece[-1:].isspace()
+            rest = words.pop()[: MAX_DIGITS + 1] if is_cut else b""
+            shape = piece.translate(_SHAPES)
+            if b"?" in shape or b"0" * (MAX_DIGITS + 1) in shape:
+                self._stray = next((word for word in words if not _is_number(word)), b"")
+            self._values += map(int, words[: words.index(self._stray)] if self._stray else words)
+            if self._stray:
+                break
 
     def one(self, what: str) -> int:
         if self.at == len(self._values):
