@@ -279,6 +279,7 @@ def test_one_workbook_holds_all_tables(cli):
             ",A,B,C\nA,0,1,1\nB,1,0,1\nCx,1,1,0",
             "line 4: 'Cx' has a row, but no columns",
         ),
+        ("--matrix", ",A,B,C\nA,0,1,1\nB,1,0,1\nA,1,1,0", "line 4: 'A' has a row already"),
         ("--matrix", ",A,B\nA,0,1\nB,1", "line 3: 2 cells under 3 headers"),
         ("--matrix", ",A,B\nA,0,far\nB,1,0", "line 2, column 'B': the length 'far'"),
         ("--places", "name,lat,lon\nA,151,-33\nB,0,0", "swapped"),
@@ -292,6 +293,13 @@ def test_faults_in_matrices_and_places(cli, flag, table, message):
         message
         in cli(f"solve o.csv {flag} t.csv --home A", t_csv=table, o_csv="from,to\nA,B").refusal()
     )
+
+
+def test_a_blank_label_is_the_only_fault_in_its_matrix(cli):
+    table = ",A,B,C,D\nA,0,1,2,3\n,1,0,3,4\nC,2,3,0,5\nD,1,1,1,0"
+    message = cli("solve o.csv --matrix m.csv --home A", m_csv=table, o_csv="A,C").refusal()
+    assert "line 3: a place is missing" in message
+    assert "line 4" not in message
 
 
 def test_a_matrix_with_its_columns_in_any_order(cli):

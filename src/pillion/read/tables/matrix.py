@@ -48,20 +48,21 @@ def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix
     def row_at(row: int) -> str:
         return grid.where(top + row)
 
-    names.define([_cell(row, labels_at) for row in rows], row_at)
+    positions = names.define([_cell(row, labels_at) for row in rows], row_at).tolist()
     # A column that no row is named after is left out, like any other extra column.
     columns: list[list[int]] = [[] for _ in names.places]
     for column, label in enumerate(header):
         if column != labels_at and (position := names.match(label)) != UNKNOWN:
             columns[position].append(column)
-    for at, row in enumerate(rows):
-        position = names.match(name := _cell(row, labels_at))
-        if position not in (at, UNKNOWN) and len(names.places) < len(rows):
-            reading.fault(row_at(at), f"{quoted(name)} has a row already")
-            break
-        if position != UNKNOWN and len(columns[position]) != 1:
+    for at, position in enumerate(positions):
+        if position == UNKNOWN:
+            continue
+        name = quoted(names.places[position])
+        if positions.index(position) < at:
+            reading.fault(row_at(at), f"{name} has a row already")
+        elif len(columns[position]) != 1:
             count = len(columns[position]) or "no"
-            reading.fault(row_at(at), f"{quoted(name)} has a row, but {count} columns")
+            reading.fault(row_at(at), f"{name} has a row, but {count} columns")
     reading.stop_at_faults()
 
     size, order, cells = len(rows), [each[0] for each in columns], []
