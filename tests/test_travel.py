@@ -13,8 +13,8 @@ from oracle import KINDS, random_travel, street_grid
 from pyproj import Geod
 
 import pillion
-from pillion.arrays import NO_WAY, Arcs, ints
-from pillion.solver.flow import min_cost_flow
+from pillion.engine.flow import min_cost_flow
+from pillion.model.arrays import NO_WAY, Arcs, ints
 
 
 @pytest.mark.parametrize("kind", [*KINDS, "great-circle"])

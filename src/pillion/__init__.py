@@ -3,10 +3,16 @@
 # Names load on first use, so that the contest program never pays for NumPy, or even for typing.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pillion.errors import InputError, Interrupted, NoRoundError, PillionError, PillionWarning
-    from pillion.plan import Block, Leg, Plan
-    from pillion.problem import Order
     from pillion.solver.control import Progress
+    from pillion.model.errors import (
+        InputError,
+        Interrupted,
+        NoRoundError,
+        PillionError,
+        PillionWarning,
+    )
+    from pillion.model.problem import Order
+    from pillion.plan import Block, Leg, Plan
     from pillion.solver.solve import solve
     from pillion.travel.matrix import Matrix
     from pillion.travel.points import Points
@@ -30,10 +36,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "errors": ("InputError", "Interrupted", "NoRoundError", "PillionError", "PillionWarning"),
+    "model.errors": ("InputError", "Interrupted", "NoRoundError", "PillionError", "PillionWarning"),
     "plan": ("Block", "Leg", "Plan"),
-    "problem": ("Order",),
-    "solver.control": ("Progress",),
+    "model.problem": ("Order",),
+    "engine.control": ("Progress",),
     "solver.solve": ("solve",),
     "travel.matrix": ("Matrix",),
     "travel.points": ("Points",),

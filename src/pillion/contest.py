@@ -3,13 +3,13 @@
 from heapq import heappop, heappush
 from math import inf
 
-from pillion.errors import PillionError
+from pillion.model.errors import PillionError
 from pillion.read.contest import Case
 from pillion.solver.small import best_sequence, is_small
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pillion.problem import Problem
+    from pillion.model.problem import Problem
 
 
 def shortest_round(case: Case) -> int:
@@ -34,7 +34,7 @@ def shortest_round(case: Case) -> int:
 
 
 def as_problem(case: Case, end: int | None = None, open: bool = False) -> "Problem":
-    from pillion.problem import make_problem
+    from pillion.model.problem import make_problem
     from pillion.travel.roads import Roads
 
     named = {case.home, end or case.home, *case.pickups, *case.drops}

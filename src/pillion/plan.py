@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from pillion.arrays import ints
-from pillion.problem import Problem
+from pillion.model.arrays import ints
+from pillion.model.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

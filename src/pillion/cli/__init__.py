@@ -7,8 +7,8 @@ import os
 import sys
 import time
 
-from pillion.errors import InputError, PillionError
-from pillion.printable import printable
+from pillion.model.errors import InputError, PillionError
+from pillion.model.printable import printable
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

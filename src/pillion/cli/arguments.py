@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.tables.headers import MATRIX, ORDERS, PLACES, ROADS
 
 FORMATS = ("text", "json", "csv", "geojson", "gpx")

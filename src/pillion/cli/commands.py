@@ -4,13 +4,13 @@ import warnings
 from argparse import Namespace
 from dataclasses import fields
 
-from pillion.check import CheckFailed, check_plan, parse_plan
+from pillion.check.round import CheckFailed, check_plan, parse_plan
 from pillion.cli import INTERRUPTED, OK, complain, contest
 from pillion.cli.arguments import make_parser
 from pillion.cli.output import Output
 from pillion.cli.progress import progress_line
-from pillion.errors import Interrupted, NoRoundError, PillionWarning
-from pillion.read.job import Inputs, Job, read_job
+from pillion.model.errors import Interrupted, NoRoundError, PillionWarning
+from pillion.read.problem import Inputs, Job, read_job
 from pillion.read.source import decode_as, decode_marked, read_bytes, source_name
 from pillion.read.tables.reading import Reading
 from pillion.solver.solve import solve_problem

@@ -6,9 +6,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from pillion.cli.arguments import FORMATS
-from pillion.errors import InputError
+from pillion.model.errors import InputError
+from pillion.model.problem import Problem
 from pillion.plan import Plan
-from pillion.problem import Problem
 from pillion.write.csv import csv_chunks
 from pillion.write.files import check_target, replacing
 from pillion.write.geo import geography_on_earth, geojson_chunks, gpx_chunks

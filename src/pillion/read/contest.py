@@ -1,6 +1,6 @@
 """The contest format. Plain Python with few imports: starting up is most of the contest's time."""
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.source import decode_marked
 
 MAX_DIGITS = 100

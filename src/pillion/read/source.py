@@ -3,8 +3,8 @@
 import os
 import sys
 
-from pillion.errors import InputError
-from pillion.limits import MAX_FILE_BYTES
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_FILE_BYTES
 
 STANDARD_INPUT = "-"
 _CHUNK = 2**24

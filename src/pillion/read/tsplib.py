@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pillion.arrays import Floats
-from pillion.errors import InputError
-from pillion.limits import MAX_ORDERS, MAX_TABLE_PLACES
-from pillion.problem import Problem, make_problem
-from pillion.travel.base import Geography, Travel
+from pillion.model.arrays import Floats
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_ORDERS, MAX_TABLE_PLACES
+from pillion.model.problem import Problem, make_problem
+from pillion.model.travel import Geography, Travel
 from pillion.travel.matrix import Matrix
 from pillion.travel.points import Points
 

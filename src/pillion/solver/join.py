@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints
 from pillion.solver.control import Control
+from pillion.engine.unions import Unions
+from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints
+from pillion.model.travel import BATCH
 from pillion.solver.network import Network, Prices, Trips
-from pillion.solver.unions import Unions
-from pillion.travel.base import BATCH
 
 SWAPS_PER_COMPONENT = 12
 

@@ -12,9 +12,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, Mask, components, exact_dot, ints, sum_by
-from pillion.problem import ANYWHERE, Problem
-from pillion.travel.base import BATCH, Travel, cheapest_in_table
+from pillion.model.arrays import NO_WAY, Arcs, Ints, Mask, components, exact_dot, ints, sum_by
+from pillion.model.problem import ANYWHERE, Problem
+from pillion.model.travel import BATCH, Travel, cheapest_in_table
 
 MAX_TABLE_CELLS = 2500**2
 

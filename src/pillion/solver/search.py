@@ -7,12 +7,12 @@ a search that ends in a proof takes the same steps each time, and with any numbe
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-from pillion.errors import PillionError
 from pillion.solver.control import Control
-from pillion.solver.freeze import freeze
+from pillion.model.errors import PillionError
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join
 from pillion.solver.network import Flow, Network, Trips
+from pillion.solver.prepare.freeze import freeze
 from pillion.solver.prove.prover import Prover
 
 FIRST_TURN, IMPROVE_FROM, LONGEST_TURN = 30_000, 100_000, 250_000

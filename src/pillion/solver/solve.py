@@ -10,17 +10,17 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
-from pillion.arrays import exact_dot
-from pillion.errors import InputError, Interrupted, NoRoundError
-from pillion.plan import Plan
-from pillion.problem import Problem, make_problem
 from pillion.solver.control import Control, Progress, Stopped
+from pillion.model.arrays import exact_dot
+from pillion.model.errors import InputError, Interrupted, NoRoundError
+from pillion.model.problem import Problem, make_problem
+from pillion.model.travel import Travel
+from pillion.plan import Plan
 from pillion.solver.network import make_network
-from pillion.solver.reach import NO_SEQUENCE, check_reach
-from pillion.solver.route import make_plan
+from pillion.solver.prepare.reach import NO_SEQUENCE, check_reach
+from pillion.solver.prepare.twins import merge_twins, part_twins
 from pillion.solver.stages import run_stages
-from pillion.solver.twins import merge_twins, part_twins
-from pillion.travel.base import Travel
+from pillion.solver.walk.route import make_plan
 from pillion.travel.roads import Roads
 
 TICK = 0.1

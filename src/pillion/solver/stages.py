@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, ints
-from pillion.solver.balance import balance
 from pillion.solver.control import Control
+from pillion.model.arrays import NO_WAY, ints
+from pillion.solver.balance.roads import balance
 from pillion.solver.join import join
 from pillion.solver.network import Loads, Network, Trips
 from pillion.solver.small import best_sequence, is_small

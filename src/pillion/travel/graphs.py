@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from pillion.arrays import Floats
-from pillion.errors import InputError
-from pillion.travel.base import OSM_CREDIT, Geography
+from pillion.model.arrays import Floats
+from pillion.model.errors import InputError
+from pillion.model.travel import OSM_CREDIT, Geography
 from pillion.travel.roads import Roads
 
 

@@ -9,8 +9,8 @@ from scipy.sparse import csc_array, eye_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spilu
 
-from pillion.arrays import NO_WAY, Arcs, Ints, components, ints
-from pillion.travel.base import BATCH
+from pillion.model.arrays import NO_WAY, Arcs, Ints, components, ints
+from pillion.model.travel import BATCH
 
 TOO_LONG = 2**31 - 1
 """RoutingKit's infinity. Its sums saturate there, so every answer below it is exact."""

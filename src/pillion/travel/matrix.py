@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Ints
-from pillion.errors import InputError
-from pillion.limits import MAX_TABLE_PLACES
-from pillion.scale import as_floats, to_ticks
-from pillion.travel.base import Travel
-from pillion.travel.places import listed, number_places
+from pillion.model.arrays import NO_WAY, Ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_TABLE_PLACES
+from pillion.model.places import listed, number_places
+from pillion.model.scale import as_floats, to_ticks
+from pillion.model.travel import Travel
 
 
 class Matrix(Travel):

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pillion.arrays import Floats, Ints, ints
-from pillion.kernels import kernel, pop, push
-from pillion.travel.base import BATCH
+from pillion.engine.kernels import kernel, pop, push
+from pillion.model.arrays import Floats, Ints, ints
+from pillion.model.travel import BATCH
 
 _MANHATTAN, _CHEBYSHEV, _STRAIGHT = range(3)
 BUCKET = 16

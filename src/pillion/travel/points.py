@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, ints
-from pillion.errors import InputError
-from pillion.limits import MAX_LENGTH
-from pillion.scale import Scale, checked_decimals
-from pillion.travel.base import Geography, Travel
-from pillion.travel.places import coordinate_rows, number_places
+from pillion.model.arrays import Arcs, Floats, Ints, ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH
+from pillion.model.places import coordinate_rows, number_places
+from pillion.model.scale import Scale, checked_decimals
+from pillion.model.travel import Geography, Travel
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius, in metres."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, ints
-from pillion.kernels import kernel, pop, push
-from pillion.travel.base import BATCH
+from pillion.engine.kernels import kernel, pop, push
+from pillion.model.arrays import NO_WAY, Arcs, Ints, ints
+from pillion.model.travel import BATCH
 
 
 def search(

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, Mask, best_of_each, ints
-from pillion.errors import InputError
-from pillion.limits import MAX_ROAD_TOTAL
-from pillion.scale import as_floats, to_ticks
-from pillion.travel.base import Geography, Travel
-from pillion.travel.places import coordinate_rows, listed, number_places
+from pillion.model.arrays import Arcs, Floats, Ints, Mask, best_of_each, ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_ROAD_TOTAL
+from pillion.model.places import coordinate_rows, listed, number_places
+from pillion.model.scale import as_floats, to_ticks
+from pillion.model.travel import Geography, Travel
 
 if TYPE_CHECKING:
     from pillion.travel.router import Router

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from pillion.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
-from pillion.travel.base import BATCH
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
+from pillion.model.travel import BATCH
 from pillion.travel.hierarchy import Hierarchy, suits_hierarchy
 
 HIERARCHY_COST = 40

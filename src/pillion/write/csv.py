@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from pillion.model.printable import printable
 from pillion.plan import Plan
-from pillion.printable import printable
 from pillion.write.steps import order_name, steps
 
 UNROLLED = 1_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 
 
 def check_target(path: str, taken: Iterable[str]) -> None:

@@ -5,12 +5,12 @@ from html import escape
 
 import numpy as np
 
-from pillion.arrays import Floats
-from pillion.errors import InputError
+from pillion.model.arrays import Floats
+from pillion.model.errors import InputError
+from pillion.model.printable import printable
+from pillion.model.problem import Problem
+from pillion.model.travel import Geography
 from pillion.plan import Leg, Plan
-from pillion.printable import printable
-from pillion.problem import Problem
-from pillion.travel.base import Geography
 from pillion.travel.points import Points, in_space
 from pillion.write.geometry import trace, unlocated_stops
 from pillion.write.json import quote, totals_members

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pillion.arrays import Floats, Ints
-from pillion.problem import ANYWHERE, Problem
-from pillion.travel.base import Geography
+from pillion.model.arrays import Floats, Ints
+from pillion.model.problem import ANYWHERE, Problem
+from pillion.model.travel import Geography
 
 
 def stops(problem: Problem) -> Ints:

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 from functools import cache
 
+from pillion.model.printable import is_hidden
 from pillion.plan import FORMAT_VERSION, Leg, Plan
-from pillion.printable import is_hidden
 
 
 def quote(value: object) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from pillion.model.printable import printable
 from pillion.plan import Leg, Plan
-from pillion.printable import printable
 
 
 class Step(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from html import escape
 from itertools import islice
 
+from pillion.model.printable import printable
 from pillion.plan import Plan
-from pillion.printable import printable
 from pillion.write.steps import Step, cargo, driven_legs, listed_legs, repeat_text, steps
 from pillion.write.text import UNROLLED, totals, verdict
 

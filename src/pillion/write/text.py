@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
+from pillion.model.printable import printable
 from pillion.plan import Plan
-from pillion.printable import printable
 from pillion.write.steps import cargo, driven_legs, length_text, listed_legs, repeat_text, steps
 
 UNROLLED = 250

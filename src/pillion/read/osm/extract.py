@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import osmium
 
-from pillion.arrays import Floats, Ints, Mask, ints
-from pillion.errors import InputError
-from pillion.limits import MAX_PLACES
+from pillion.model.arrays import Floats, Ints, Mask, ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_PLACES
 from pillion.read.osm.tags import blocks_cars, directions
 from pillion.read.source import check_size
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pillion.arrays import Floats, Ints
-from pillion.errors import InputError
+from pillion.model.arrays import Floats, Ints
+from pillion.model.errors import InputError
+from pillion.model.travel import OSM_CREDIT, Geography
 from pillion.read.osm.extract import Streets, read_streets
 from pillion.read.osm.snap import check_on_map, snap
 from pillion.read.tables.places import Places
 from pillion.read.tables.reading import Reading, quoted
-from pillion.travel.base import OSM_CREDIT, Geography
 from pillion.travel.points import arc_over, in_space
 from pillion.travel.roads import Roads
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from pillion.arrays import Floats, Ints, ints, spread
+from pillion.model.arrays import Floats, Ints, ints, spread
 from pillion.read.osm.extract import Streets
 from pillion.read.tables.reading import FAULTS_SHOWN, Reading, warn
 from pillion.travel.points import EARTH_RADIUS, in_space

@@ -1,6 +1,6 @@
 """Which column plays which role: by its header, or by a --column flag."""
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.tables.grid import Row
 from pillion.read.tables.headers import ORDERS, PLACES, Kind, fit
 from pillion.read.tables.reading import Reading, quoted

@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.source import decode_as, decode_marked, read_bytes
 from pillion.read.tables.reading import Reading, quoted, warn
 

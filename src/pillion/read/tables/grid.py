@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 
 Row = list[str]
 SEPARATORS = "\t;|, "

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pillion.errors import InputError
-from pillion.limits import MAX_TABLE_PLACES
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_TABLE_PLACES
 from pillion.read.tables.columns import candidate_columns, missing_roles
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
 from pillion.read.tables.headers import MATRIX, ROADS, words_of

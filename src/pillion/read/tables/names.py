@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from pillion.arrays import Ints, ints
+from pillion.model.arrays import Ints, ints
 from pillion.read.tables.headers import plain
 from pillion.read.tables.reading import Reading, quoted, warn
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.source import read_bytes, source_name
 from pillion.read.tables.columns import (
     candidate_columns,

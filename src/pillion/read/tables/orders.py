@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pillion.errors import InputError
-from pillion.limits import MAX_LOADS, MAX_ORDERS
-from pillion.problem import Order
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LOADS, MAX_ORDERS
+from pillion.model.problem import Order
 from pillion.read.tables.columns import flag_for
 from pillion.read.tables.grid import Grid, cell_text
 from pillion.read.tables.headers import ORDERS, fit

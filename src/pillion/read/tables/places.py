@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Floats, Ints
-from pillion.errors import InputError
-from pillion.limits import MAX_LENGTH
+from pillion.model.arrays import Floats, Ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH
 from pillion.read.tables.grid import Grid
 from pillion.read.tables.headers import PLACES
 from pillion.read.tables.names import UNKNOWN, Names

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pillion.errors import InputError, PillionWarning
+from pillion.model.errors import InputError, PillionWarning
 
 FAULTS_SHOWN = 10
 

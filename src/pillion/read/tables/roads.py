@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pillion.arrays import Floats, Mask
-from pillion.errors import InputError
-from pillion.limits import MAX_LENGTH
+from pillion.model.arrays import Floats, Mask
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH
 from pillion.read.tables.headers import ROADS
 from pillion.read.tables.names import Names
 from pillion.read.tables.numbers import NumberReader

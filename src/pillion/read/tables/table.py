@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pillion.errors import InputError
+from pillion.model.errors import InputError
 from pillion.read.tables.columns import (
     NO_COLUMN,
     candidate_columns,

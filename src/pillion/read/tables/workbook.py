@@ -8,8 +8,8 @@ from itertools import islice
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from pillion.errors import InputError
-from pillion.limits import MAX_SHEET_CELLS
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_SHEET_CELLS
 from pillion.read.source import check_size
 from pillion.read.tables.grid import Grid, cell_text
 from pillion.read.tables.reading import warn

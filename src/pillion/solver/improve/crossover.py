@@ -6,8 +6,8 @@ cycle of the other's arcs, its subtours patched together.
 
 import math
 
-from pillion.arrays import Ints
-from pillion.kernels import kernel
+from pillion.engine.kernels import kernel
+from pillion.model.arrays import Ints
 from pillion.solver.improve.moves import WORK, below, cost
 
 CHILDREN = 20

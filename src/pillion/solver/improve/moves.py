@@ -4,8 +4,8 @@ A tour is two rows: the visits in order, and each visit's position. `state` hold
 the work done, and the sizes of the queue and the journal.
 """
 
-from pillion.arrays import Ints
-from pillion.kernels import kernel
+from pillion.engine.kernels import kernel
+from pillion.model.arrays import Ints
 
 SEED, WORK, QUEUED, LOGGED = range(4)
 MAX_CHAIN = 6

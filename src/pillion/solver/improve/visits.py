@@ -7,11 +7,11 @@ visits passes every group, so it is a round.
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, spread, sum_by
-from pillion.solver.flow import min_cost_flow
+from pillion.engine.flow import min_cost_flow
+from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, spread, sum_by
 from pillion.solver.improve.moves import fill_rows
 from pillion.solver.network import Network, Prices, Trips
-from pillion.solver.walk import walk
+from pillion.solver.walk.euler import walk
 
 NEIGHBOURS = 10
 MAX_DENSE = 3000

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from pillion.arrays import Floats
+from pillion.model.arrays import Floats
 from pillion.solver.prove.lp import Branch, Relaxation
 
 NEW_TRIALS, RETRIALS = 6, 4

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, Mask, ints, sum_by
-from pillion.kernels import kernel
+from pillion.engine.kernels import kernel
+from pillion.model.arrays import Arcs, Floats, Ints, Mask, ints, sum_by
 from pillion.solver.network import Network
 
 MAX_INSIDE = 24

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, Mask, ints
+from pillion.engine.unions import Unions
+from pillion.model.arrays import Arcs, Floats, Ints, Mask, ints
 from pillion.solver.network import Network, Prices, Trips
 from pillion.solver.prove.cuts import Cut, CutMatrix, Term
-from pillion.solver.unions import Unions
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {

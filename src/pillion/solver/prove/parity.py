@@ -10,10 +10,10 @@ from itertools import compress
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, Mask, ints
+from pillion.engine.unions import Unions
+from pillion.model.arrays import Arcs, Floats, Ints, Mask, ints
 from pillion.solver.network import Network
 from pillion.solver.prove.cuts import Cut, Term, halved_cut
-from pillion.solver.unions import Unions
 
 MAX_LOSS = 0.7
 """Arcs with odd coefficients may carry this much; at 1 the cut is no longer violated."""

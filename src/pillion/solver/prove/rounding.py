@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, ints, sum_by
-from pillion.solver.flow import min_cost_flow
+from pillion.engine.flow import min_cost_flow
+from pillion.model.arrays import Arcs, Floats, ints, sum_by
 from pillion.solver.network import Network, Trips
 from pillion.solver.prove.branching import WHOLE
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, ints
-from pillion.kernels import kernel, pop, push
+from pillion.engine.kernels import kernel, pop, push
+from pillion.model.arrays import Arcs, Floats, Ints, ints
 from pillion.solver.network import Network
 
 ONE = 2**20

@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, Ints, Mask
-from pillion.errors import PillionWarning
-from pillion.problem import Problem
-from pillion.travel.base import Geography
+from pillion.model.arrays import Arcs, Floats, Ints, Mask
+from pillion.model.errors import PillionWarning
+from pillion.model.problem import Problem
+from pillion.model.travel import Geography
 from pillion.travel.roads import Roads
 from pillion.write.geometry import stops, trace, unlocated_stops
 from pillion.write.map.layout import lay_out

@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pillion.arrays import Floats
+from pillion.model.arrays import Floats
 from pillion.plan import Plan
 from pillion.write.map.labels import Label
 from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene

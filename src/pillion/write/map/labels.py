@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Floats
+from pillion.model.arrays import Floats
 from pillion.write.map.canvas import Canvas
 from pillion.write.map.lines import along, length_of
 

@@ -6,8 +6,8 @@ Landmark scaling gives the outline; stress majorisation over roads and landmarks
 import numpy as np
 from numpy.typing import NDArray
 
-from pillion.arrays import NO_WAY, Arcs, Floats, Ints
-from pillion.travel.base import Travel
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints
+from pillion.model.travel import Travel
 from pillion.travel.roads import Roads
 
 Spots = NDArray[np.complex128]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pillion.arrays import Floats
+from pillion.model.arrays import Floats
 
 
 def simplified(line: Floats, tolerance: float) -> Floats:

@@ -11,9 +11,9 @@ from string import Template
 
 import numpy as np
 
-from pillion.arrays import Floats, ints
+from pillion.model.arrays import Floats, ints
+from pillion.model.printable import printable
 from pillion.plan import Plan
-from pillion.printable import printable
 from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene

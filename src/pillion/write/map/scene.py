@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Floats
+from pillion.model.arrays import Floats
+from pillion.model.printable import printable
 from pillion.plan import Plan
-from pillion.printable import printable
 from pillion.write.map.canvas import SMALL, Canvas
 from pillion.write.map.labels import MANY, Label, Labeller
 from pillion.write.map.lines import along, in_lanes, length_of

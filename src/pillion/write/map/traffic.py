@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Arcs, Floats, ints, sum_by
+from pillion.model.arrays import Arcs, Floats, ints, sum_by
 from pillion.plan import Plan
 from pillion.travel.roads import Roads
 from pillion.write.map.canvas import Canvas

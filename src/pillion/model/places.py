@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pillion.arrays import Floats
-from pillion.errors import InputError
-from pillion.limits import MAX_LENGTH, MAX_PLACES
-from pillion.scale import as_floats
+from pillion.model.arrays import Floats
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH, MAX_PLACES
+from pillion.model.scale import as_floats
 
 
 def listed(values: Any, what: str) -> list[Any]:

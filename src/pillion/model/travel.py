@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Floats, Ints, ints
-from pillion.scale import Scale
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, ints
+from pillion.model.scale import Scale
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 BATCH = 2**20

@@ -5,9 +5,9 @@ Twins make many rounds of equal length, and a proof would have to rule out each 
 
 import numpy as np
 
-from pillion.arrays import Ints, ints
+from pillion.model.arrays import Ints, ints
 from pillion.solver.network import EmptyLegs, Loads, Network, Trips, connect
-from pillion.solver.route import circuit
+from pillion.solver.walk.route import circuit
 
 
 def merge_twins(network: Network, loads: Loads) -> tuple[Network, Loads]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pylmcf
 
-from pillion.arrays import Arcs, Ints, ints, sum_by
+from pillion.model.arrays import Arcs, Ints, ints, sum_by
 
 
 def min_cost_flow(

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
-from pillion.problem import ANYWHERE
 from pillion.solver.control import Control
-from pillion.solver.flow import min_cost_flow
+from pillion.engine.flow import min_cost_flow
+from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
+from pillion.model.problem import ANYWHERE
+from pillion.model.travel import cheapest_in_table
 from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
-from pillion.travel.base import cheapest_in_table
 from pillion.travel.points import Points
 
 ARCS_PER_NODE = 10
@@ -29,7 +29,7 @@ def transport(network: Network, control: Control) -> Iterator[Flow]:
         control.check()
         arcs = arcs.take(network.usable(arcs)).distinct()
         if is_large:
-            from pillion.solver.augment import reship  # loads Numba
+            from pillion.solver.balance.augment import reship  # loads Numba
 
             trips, prices = reship(network, arcs, trips, prices.pickups, control)
         else:

@@ -7,7 +7,7 @@ flow's arcs. An arc with g trips or more is certain, which merges its groups and
 
 import numpy as np
 
-from pillion.arrays import sum_by
+from pillion.model.arrays import sum_by
 from pillion.solver.network import Network, Trips
 
 

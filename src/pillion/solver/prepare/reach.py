@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pillion.arrays import NO_WAY, Ints, Mask
-from pillion.errors import NoRoundError
-from pillion.problem import ANYWHERE, Problem
+from pillion.model.arrays import NO_WAY, Ints, Mask
+from pillion.model.errors import NoRoundError
+from pillion.model.problem import ANYWHERE, Problem
 from pillion.solver.network import Loads, Network
 from pillion.travel.matrix import Matrix
 from pillion.travel.roads import Roads

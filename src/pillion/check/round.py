@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from pillion.arrays import NO_WAY, ints
-from pillion.errors import InputError, PillionError
+from pillion.model.arrays import NO_WAY, ints
+from pillion.model.errors import InputError, PillionError
+from pillion.model.problem import ANYWHERE, Problem
 from pillion.plan import FORMAT_VERSION
-from pillion.problem import ANYWHERE, Problem
 from pillion.travel.roads import Roads
 
 _NUMBER = (int, Decimal)

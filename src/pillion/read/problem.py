@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.contest import as_problem
-from pillion.errors import InputError
-from pillion.problem import Problem, make_problem
+from pillion.model.errors import InputError
+from pillion.model.problem import Problem, make_problem
+from pillion.model.travel import Geography, Travel
 from pillion.read.contest import read_contest
 from pillion.read.source import decode_marked, read_bytes, source_name
 from pillion.read.tables.columns import NO_COLUMN
@@ -23,7 +24,6 @@ from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.roads import read_roads
 from pillion.read.tables.table import read_table
 from pillion.read.tsplib import is_tsplib, read_tsplib
-from pillion.travel.base import Geography, Travel
 from pillion.travel.points import Points
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pillion.arrays import Ints, exact_dot
+from pillion.model.arrays import Ints, exact_dot
+from pillion.model.problem import ANYWHERE, Problem
 from pillion.plan import Block, Leg, Plan, Ticks
-from pillion.problem import ANYWHERE, Problem
 from pillion.solver.network import Loads, Network, Trips
-from pillion.solver.walk import Cycle, walk
+from pillion.solver.walk.euler import Cycle, walk
 
 
 def make_plan(

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.arrays import Arcs, Ints, ints, sum_by
-from pillion.problem import ANYWHERE
 from pillion.solver.control import Control
-from pillion.solver.flow import min_cost_flow
+from pillion.engine.flow import min_cost_flow
+from pillion.engine.unions import Unions
+from pillion.model.arrays import Arcs, Ints, ints, sum_by
+from pillion.model.problem import ANYWHERE
+from pillion.solver.balance.transport import transport
 from pillion.solver.network import Flow, Network, Prices, Trips
-from pillion.solver.transport import transport
-from pillion.solver.unions import Unions
 from pillion.travel.roads import Roads
 
 

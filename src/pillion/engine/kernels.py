@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
-from pillion.arrays import Ints
+from pillion.model.arrays import Ints
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

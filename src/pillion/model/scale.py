@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from pillion.arrays import Floats, Ints, ints
-from pillion.errors import InputError, PillionWarning
-from pillion.limits import MAX_LENGTH
+from pillion.model.arrays import Floats, Ints, ints
+from pillion.model.errors import InputError, PillionWarning
+from pillion.model.limits import MAX_LENGTH
 
 MAX_DECIMALS = 18
 

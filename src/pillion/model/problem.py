@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pillion.arrays import Ints, ints
-from pillion.errors import InputError
-from pillion.limits import MAX_LOADS, MAX_ORDERS
-from pillion.travel.base import Travel
-from pillion.travel.places import listed
+from pillion.model.arrays import Ints, ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LOADS, MAX_ORDERS
+from pillion.model.places import listed
+from pillion.model.travel import Travel
 
 ANYWHERE = -1
 """Where an open round ends: a place that every other reaches for free."""

@@ -1,0 +1,1 @@
+"""Plain data: what is asked, what is answered, and what can go wrong."""

@@ -1,0 +1,1 @@
+"""Stage walk: from empty trips to the route that a user reads."""
