@@ -141,19 +141,19 @@ def test_plot_shows_legs_places_lengths_and_totals():
     assert plan.plot(ax) is ax and "43" in ax.get_title()
     assert {"8", "10", "4"} <= {text.get_text() for text in ax.texts}
     assert [key.get_linestyle() for key in ax.get_legend().get_lines()[:2]] == ["-", "--"]
-    twins = [s.line + s.shift for s in make_scene(plan).strokes if s.step.leg.order == 1]
+    twins = [s.line + s.shift for s in make_scene(plan._result).strokes if s.step.leg.order == 1]
     assert np.hypot(*(twins[0].mean(axis=0) - twins[1].mean(axis=0))) > 3
 
 
 def test_a_large_plan_is_drawn_as_flow():
-    scene = make_scene(pillion.solve(pillion.Roads(ROADS), [(1, 4, 10**6), (5, 3, 9)], 2))
+    scene = make_scene(pillion.solve(pillion.Roads(ROADS), [(1, 4, 10**6), (5, 3, 9)], 2)._result)
     assert not scene.strokes and {band.kind for band in scene.bands} == {"loaded", "empty"}
     assert len({band.width for band in scene.bands}) > 1
 
 
 def test_a_map_of_the_earth_keeps_its_proportions():
     points = pillion.Points({"a": (60, 0), "b": (60, 0.02), "c": (60.01, 0)}, "great-circle")
-    a, b, c = make_scene(pillion.solve(points, [("b", "c")], "a")).canvas.points
+    a, b, c = make_scene(pillion.solve(points, [("b", "c")], "a")._result).canvas.points
     assert np.hypot(*(a - b)) == pytest.approx(np.hypot(*(a - c)), rel=0.01)
 
 
@@ -172,7 +172,7 @@ def test_any_plan_can_be_drawn(kind):
         if instance.optimum() < np.inf:
             assert (
                 "nan"
-                not in page_html(instance.solve())
+                not in page_html(instance.solve()._result)
                 .partition("<svg")[2]
                 .partition("<script>")[0]
                 .lower()

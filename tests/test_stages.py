@@ -8,13 +8,13 @@ import pytest
 from oracle import KINDS, Instance, hard_job, random_instance, street_grid
 
 import pillion
-from pillion.solver.control import Control
 from pillion.model.arrays import NO_WAY, Arcs, exact_dot
 from pillion.model.problem import make_problem
 from pillion.solver import network as networks
 from pillion.solver import stages
 from pillion.solver.balance import transport
 from pillion.solver.balance.roads import balance
+from pillion.solver.control import Control
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join
 from pillion.solver.network import make_network
@@ -22,7 +22,7 @@ from pillion.solver.prove import prover as provers
 from pillion.solver.prove.bounds import Certificate
 from pillion.solver.prove.lp import Outcome, Relaxation
 from pillion.solver.prove.prover import Prover
-from pillion.solver.walk.route import make_plan
+from pillion.solver.walk.route import make_round
 
 SEEDS = 40
 
@@ -38,7 +38,9 @@ class Staged:
         self.flows = list(balance(self.network, Control()))
 
     def replay(self, trips):
-        plan = make_plan(self.problem, self.network, self.loads, self.carried, trips, 0)
+        plan = pillion.Plan(
+            make_round(self.problem, self.network, self.loads, self.carried, trips, 0)
+        )
         self.instance.replay(plan)
         assert plan.empty >= self.empty
 

@@ -3,7 +3,7 @@
 # Names load on first use, so that the contest program never pays for NumPy, or even for typing.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pillion.solver.control import Progress
+    from pillion.job import solve
     from pillion.model.errors import (
         InputError,
         Interrupted,
@@ -12,8 +12,9 @@ if TYPE_CHECKING:
         PillionWarning,
     )
     from pillion.model.problem import Order
-    from pillion.plan import Block, Leg, Plan
-    from pillion.solver.solve import solve
+    from pillion.model.route import Block, Leg
+    from pillion.model.settings import Progress
+    from pillion.plan import Plan
     from pillion.travel.matrix import Matrix
     from pillion.travel.points import Points
     from pillion.travel.roads import Roads
@@ -37,10 +38,11 @@ __all__ = [
 
 _MODULES = {
     "model.errors": ("InputError", "Interrupted", "NoRoundError", "PillionError", "PillionWarning"),
-    "plan": ("Block", "Leg", "Plan"),
+    "plan": ("Plan",),
+    "model.route": ("Block", "Leg"),
     "model.problem": ("Order",),
-    "engine.control": ("Progress",),
-    "solver.solve": ("solve",),
+    "model.settings": ("Progress",),
+    "job": ("solve",),
     "travel.matrix": ("Matrix",),
     "travel.points": ("Points",),
     "travel.roads": ("Roads",),

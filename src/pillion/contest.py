@@ -7,10 +7,6 @@ from pillion.model.errors import PillionError
 from pillion.read.contest import Case
 from pillion.solver.small import best_sequence, is_small
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from pillion.model.problem import Problem
-
 
 def shortest_round(case: Case) -> int:
     orders: dict[tuple[int, int], int] = {}
@@ -25,22 +21,15 @@ def shortest_round(case: Case) -> int:
             loaded = sum(distance[pickup][drop] * n for (pickup, drop), n in orders.items())
             return int(loaded + best_sequence(table, counts)[0])
 
-    from pillion.solver.solve import solve_problem
+    from pillion.model.settings import Settings
+    from pillion.read.case import as_problem
+    from pillion.solver.solve import solve_round
 
-    plan = solve_problem(as_problem(case), 0, None, 0, None, None)
-    if not plan.is_optimal:
-        raise PillionError(f"a round of {plan.length} was found, but could not be proven shortest")
-    return int(plan.length)
-
-
-def as_problem(case: Case, end: int | None = None, open: bool = False) -> "Problem":
-    from pillion.model.problem import make_problem
-    from pillion.travel.roads import Roads
-
-    named = {case.home, end or case.home, *case.pickups, *case.drops}
-    roads = Roads(zip(case.tails, case.heads, case.lengths, strict=True), places=sorted(named))
-    orders = zip(case.pickups, case.drops, case.counts, strict=True)
-    return make_problem(roads, orders, case.home, end, open)
+    found = solve_round(as_problem(case), Settings(time_limit=None))
+    if not found.is_optimal:
+        length = found.ticks.length
+        raise PillionError(f"a round of {length} was found, but could not be proven shortest")
+    return found.ticks.length
 
 
 def _distances(case: Case, places: set[int]) -> dict[int, dict[int, float]]:

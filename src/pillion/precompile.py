@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.model.problem import make_problem
 from pillion.solver.balance.roads import balance
+from pillion.solver.control import Control
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join
 from pillion.solver.network import EmptyLegs, connect, make_network

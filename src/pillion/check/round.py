@@ -10,7 +10,7 @@ from typing import Any
 from pillion.model.arrays import NO_WAY, ints
 from pillion.model.errors import InputError, PillionError
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.plan import FORMAT_VERSION
+from pillion.model.route import FORMAT_VERSION
 from pillion.travel.roads import Roads
 
 _NUMBER = (int, Decimal)

@@ -7,10 +7,9 @@ import os
 import sys
 import time
 
+from pillion.cli.contest import run_contest
+from pillion.cli.status import BAD_INPUT, FAILED, INTERRUPTED, OK, complain
 from pillion.model.errors import InputError, PillionError
-from pillion.model.printable import printable
-
-OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def run() -> None:
@@ -53,34 +52,13 @@ def main(arguments: list[str]) -> int:
     return status
 
 
-def complain(message: str) -> None:
-    for line in message.split("\n"):
-        print(f"pillion: {printable(line)}", file=sys.stderr, flush=True)
-
-
 def _dispatch(arguments: list[str], started: float) -> int:
     is_piped = not arguments and not (sys.stdin and sys.stdin.isatty())
     path = arguments[1] if arguments[1:] else "-"
     is_plain = len(arguments) <= 2 and (path == "-" or not path.startswith("-"))
     if is_piped or (arguments[:1] == ["contest"] and is_plain):
-        return contest(path)
+        return run_contest(path)
 
     from pillion.cli.commands import run_command
 
     return run_command(arguments, started)
-
-
-def contest(path: str) -> int:
-    from pillion.contest import shortest_round
-    from pillion.read.contest import read_contest
-    from pillion.read.source import read_bytes, source_name
-
-    name = source_name(path)
-    for number, case in enumerate(read_contest(read_bytes(path), name), 1):
-        try:
-            length = shortest_round(case)
-        except PillionError as error:
-            raise type(error)(f"{name}, case {number}: {error}") from None
-        sys.stdout.buffer.write(b"%d\n" % length)
-        sys.stdout.flush()
-    return OK

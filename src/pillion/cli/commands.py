@@ -5,15 +5,17 @@ from argparse import Namespace
 from dataclasses import fields
 
 from pillion.check.round import CheckFailed, check_plan, parse_plan
-from pillion.cli import INTERRUPTED, OK, complain, contest
 from pillion.cli.arguments import make_parser
+from pillion.cli.contest import run_contest
 from pillion.cli.output import Output
 from pillion.cli.progress import progress_line
+from pillion.cli.status import INTERRUPTED, OK, complain
 from pillion.model.errors import Interrupted, NoRoundError, PillionWarning
+from pillion.model.settings import Settings
 from pillion.read.problem import Inputs, Job, read_job
 from pillion.read.source import decode_as, decode_marked, read_bytes, source_name
 from pillion.read.tables.reading import Reading
-from pillion.solver.solve import solve_problem
+from pillion.solver.solve import solve_round
 
 
 def run_command(arguments: list[str], started: float) -> int:
@@ -27,7 +29,7 @@ def run_command(arguments: list[str], started: float) -> int:
         warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         match options.command:
             case "contest":
-                return contest(options.file)
+                return run_contest(options.file)
             case "solve":
                 return _solve(options, started)
             case "check":
@@ -48,8 +50,10 @@ def _solve(options: Namespace, started: float) -> int:
     output.check(job.problem)
     try:
         with progress_line(not options.quiet) as progress:
-            settings = options.time_limit, options.seed, options.threads
-            plan = solve_problem(job.problem, started, *settings, progress)
+            settings = Settings(
+                options.time_limit, options.seed, options.threads, progress, started
+            )
+            plan = solve_round(job.problem, settings)
     except Interrupted as stop:
         complain("interrupted; this is the best plan so far")
         output.write(stop.plan)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pillion.cli.arguments import FORMATS
 from pillion.model.errors import InputError
 from pillion.model.problem import Problem
-from pillion.plan import Plan
+from pillion.model.route import Round
 from pillion.write.csv import csv_chunks
 from pillion.write.files import check_target, replacing
 from pillion.write.geo import geography_on_earth, geojson_chunks, gpx_chunks
@@ -43,7 +43,7 @@ class Output:
         if self._form in ("geojson", "gpx"):
             geography_on_earth(problem, f"--format {self._form}")
 
-    def write(self, plan: Plan) -> None:
+    def write(self, plan: Round) -> None:
         try:
             self._write_route(plan)
         except BrokenPipeError:
@@ -51,7 +51,7 @@ class Output:
             raise
         self._write_map(plan)
 
-    def _write_route(self, plan: Plan) -> None:
+    def _write_route(self, plan: Round) -> None:
         is_terminal = self._path is None and sys.stdout.isatty()
         chunks = self._chunks(plan, is_terminal)
         if self._path is not None:
@@ -62,7 +62,7 @@ class Output:
         sys.stdout.buffer.writelines(chunk.encode(encoding, "backslashreplace") for chunk in chunks)
         sys.stdout.flush()
 
-    def _chunks(self, plan: Plan, is_terminal: bool) -> Iterator[str]:
+    def _chunks(self, plan: Round, is_terminal: bool) -> Iterator[str]:
         paths = self._options.paths
         match self._form:
             case "json":
@@ -75,7 +75,7 @@ class Output:
                 return gpx_chunks(plan)
         return text_chunks(plan, paths=paths, brief=is_terminal)
 
-    def _write_map(self, plan: Plan) -> None:
+    def _write_map(self, plan: Round) -> None:
         if (path := self._options.map) is None:
             return
         with replacing(path) as file:

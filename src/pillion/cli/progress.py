@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pillion.solver.control import Progress
+from pillion.model.settings import Progress
 
 QUIET_SECONDS = 0.7
 """Work that ends sooner shows nothing."""

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False  # importing typing would slow the contest program
 if TYPE_CHECKING:
-    from pillion.plan import Plan
+    from typing import Any
 
 
 class PillionError(Exception):
@@ -29,6 +29,6 @@ class PillionWarning(UserWarning):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped the search; `plan` is the best one found until then."""
 
-    def __init__(self, plan: "Plan") -> None:
+    def __init__(self, plan: "Any") -> None:
         super().__init__()
         self.plan = plan

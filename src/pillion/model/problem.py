@@ -54,10 +54,6 @@ def make_problem(
         raise InputError("the orders must be rows of (from, to, count), not a mapping")
     if open and end is not None:
         raise InputError("a round has either an end or is open, not both")
-    if hasattr(orders, "columns"):
-        from pillion.read.tables.orders import orders_from_frame
-
-        orders = orders_from_frame(orders)
     rows = listed(orders, "the orders")
     if len(rows) > MAX_ORDERS:
         raise InputError(f"there are {len(rows):,} orders; the limit is {MAX_ORDERS:,}")

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.contest import as_problem
 from pillion.model.errors import InputError
 from pillion.model.problem import Problem, make_problem
 from pillion.model.travel import Geography, Travel
+from pillion.read.case import as_problem
 from pillion.read.contest import read_contest
 from pillion.read.source import decode_marked, read_bytes, source_name
 from pillion.read.tables.columns import NO_COLUMN

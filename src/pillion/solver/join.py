@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.engine.unions import Unions
 from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints
 from pillion.model.travel import BATCH
+from pillion.solver.control import Control
 from pillion.solver.network import Network, Prices, Trips
 
 SWAPS_PER_COMPONENT = 12

@@ -7,8 +7,9 @@ a search that ends in a proof takes the same steps each time, and with any numbe
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-from pillion.solver.control import Control
 from pillion.model.errors import PillionError
+from pillion.model.settings import Settings
+from pillion.solver.control import Control
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join
 from pillion.solver.network import Flow, Network, Trips
@@ -19,7 +20,7 @@ FIRST_TURN, IMPROVE_FROM, LONGEST_TURN = 30_000, 100_000, 250_000
 """In units of work, each a microsecond or two. Quick proofs never load the local search."""
 
 
-def search(network: Network, flow: Flow, control: Control, seed: int, threads: int) -> None:
+def search(network: Network, flow: Flow, control: Control, settings: Settings) -> None:
     """Return once the best round is proven, or it is proven that there is none."""
     rest, share, frozen = freeze(network, flow.trips)
 
@@ -29,7 +30,7 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
     first = join(rest, share, flow.prices, control) if len(frozen.counts) else control.best
     prover = Prover(rest, Flow(share, flow.prices, share.length), control)
     prover.offer(first)
-    improver = Improver(rest, flow.prices, control, seed, publish)
+    improver = Improver(rest, flow.prices, control, int(settings.seed), publish)
     steps = prover.steps()
 
     def prove(turn: int) -> int:
@@ -50,7 +51,7 @@ def search(network: Network, flow: Flow, control: Control, seed: int, threads: i
             known = prover.best
             if turn < IMPROVE_FROM:
                 improved, spent = known, prove(turn)
-            elif threads > 1:
+            elif settings.cores > 1:
                 pending = other_core.submit(improver.run, spent, known, prover.take_hints())
                 spent, improved = prove(turn), pending.result()
             else:

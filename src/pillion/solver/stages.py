@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.model.arrays import NO_WAY, ints
+from pillion.model.settings import Settings
 from pillion.solver.balance.roads import balance
+from pillion.solver.control import Control
 from pillion.solver.join import join
 from pillion.solver.network import Loads, Network, Trips
 from pillion.solver.small import best_sequence, is_small
 
 
-def run_stages(network: Network, loads: Loads, control: Control, seed: int, threads: int) -> None:
+def run_stages(network: Network, loads: Loads, control: Control, settings: Settings) -> None:
     """Returning with no plan in `control` proves that there is none."""
     if is_small(loads.counts[:-1].tolist()):
         control.stage = "small"
@@ -38,7 +39,7 @@ def run_stages(network: Network, loads: Loads, control: Control, seed: int, thre
     control.stage = "prove"
     from pillion.solver.search import search  # loads Numba and HiGHS
 
-    search(network, flow, control, seed, threads)
+    search(network, flow, control, settings)
 
 
 def solve_small(network: Network, loads: Loads) -> Trips | None:

@@ -1,16 +1,43 @@
 """Roads from a NetworkX graph, without importing NetworkX."""
 
-from typing import Any
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
 from pillion.model.travel import OSM_CREDIT, Geography
-from pillion.travel.roads import Roads
 
 
-def roads_from_networkx(graph: Any, weight: str | None, decimals: int | None) -> Roads:
+class Graph(NamedTuple):
+    edges: list[Any]
+    nodes: dict[Hashable, dict[str, Any]]
+    weight: str
+    is_directed: bool
+    crs: str
+
+    @property
+    def roads(self) -> list[tuple[Hashable, Hashable, Any, bool]]:
+        return [(a, b, data[self.weight], self.is_directed) for a, b, data in self.edges]
+
+    @property
+    def is_metres(self) -> bool:
+        """OSMnx marks its graphs with a CRS. Its metres have a dozen decimals, mostly noise."""
+        return bool(self.crs) and self.weight == "length"
+
+    def geography(self, positions: dict[Hashable, int]) -> Geography | None:
+        coordinates = np.array([_position(self.nodes[place]) for place in positions]).reshape(-1, 2)
+        if not np.isfinite(coordinates).any():
+            return None
+        longest_first = sorted(self.edges, key=lambda edge: -edge[2][self.weight])
+        shapes = _shapes(positions, coordinates, longest_first, self.is_directed)
+        is_lonlat = any(mark in self.crs for mark in ("4326", "longlat"))
+        is_osm = any("osmid" in data for *_, data in self.edges)
+        return Geography(coordinates, is_lonlat, shapes, OSM_CREDIT * is_osm)
+
+
+def read_graph(graph: Any, weight: str | None) -> Graph:
     try:
         edges, nodes = list(graph.edges(data=True)), dict(graph.nodes(data=True))
         is_directed, crs = graph.is_directed(), str(graph.graph.get("crs", "")).lower()
@@ -21,23 +48,7 @@ def roads_from_networkx(graph: Any, weight: str | None, decimals: int | None) ->
     for tail, head, data in edges:
         if weight not in data:
             raise InputError(f"the edge from {tail!r} to {head!r} has no {weight!r}")
-    # OSMnx marks its graphs with a CRS. Its metres have a dozen decimals, all but three noise.
-    is_metres = bool(crs) and weight == "length"
-    roads = Roads(
-        [(tail, head, data[weight], is_directed) for tail, head, data in edges],
-        places=nodes,
-        decimals=3 if is_metres and decimals is None else decimals,
-    )
-    roads.unit = "m" if is_metres else ""
-    coordinates = np.array([_position(nodes[place]) for place in roads.places]).reshape(-1, 2)
-    if np.isfinite(coordinates).any():
-        shapes = _shapes(
-            roads, coordinates, sorted(edges, key=lambda e: -e[2][weight]), is_directed
-        )
-        is_lonlat = any(mark in crs for mark in ("4326", "longlat"))
-        is_osm = any("osmid" in data for *_, data in edges)
-        roads.geography = Geography(coordinates, is_lonlat, shapes, OSM_CREDIT * is_osm)
-    return roads
+    return Graph(edges, nodes, weight, is_directed, crs)
 
 
 def _position(data: dict[str, Any]) -> tuple[float, float]:
@@ -49,11 +60,11 @@ def _position(data: dict[str, Any]) -> tuple[float, float]:
 
 
 def _shapes(
-    roads: Roads, coordinates: Floats, longest_first: list[Any], is_directed: bool
+    positions: dict[Hashable, int], coordinates: Floats, longest_first: list[Any], is_directed: bool
 ) -> dict[tuple[int, int], Floats]:
     shapes = {}
     for tail, head, data in longest_first:
-        pair = roads.positions[tail], roads.positions[head]
+        pair = positions[tail], positions[head]
         line = np.array(getattr(data.get("geometry"), "coords", np.empty((0, 2))))[:, :2]
         # An undirected edge may hold its line either way round.
         if len(line) and np.abs(line[[0, -1]] - coordinates[pair[0]]).sum(axis=1).argmin():

@@ -12,6 +12,7 @@ from pillion.model.limits import MAX_ROAD_TOTAL
 from pillion.model.places import coordinate_rows, listed, number_places
 from pillion.model.scale import as_floats, to_ticks
 from pillion.model.travel import Geography, Travel
+from pillion.travel.graphs import read_graph
 
 if TYPE_CHECKING:
     from pillion.travel.router import Router
@@ -70,14 +71,17 @@ class Roads(Travel):
     @classmethod
     def from_networkx(
         cls, graph: Any, weight: str | None = None, *, decimals: int | None = None
-    ) -> "Roads":
+    ) -> Self:
         """Roads from a NetworkX or OSMnx graph; `weight` defaults to "length", else "weight"."""
-        from pillion.travel.graphs import roads_from_networkx
-
-        return roads_from_networkx(graph, weight, decimals)
+        found = read_graph(graph, weight)
+        decimals = 3 if found.is_metres and decimals is None else decimals
+        roads = cls(found.roads, places=found.nodes, decimals=decimals)
+        roads.unit = "m" if found.is_metres else ""
+        roads.geography = found.geography(roads.positions)
+        return roads
 
     @classmethod
-    def _from_arrays(
+    def from_arrays(
         cls,
         places: list[Hashable],
         tails: Ints,
@@ -88,7 +92,7 @@ class Roads(Travel):
     ) -> Self:
         """For readers, which have numbered the places already."""
         roads = cls.__new__(cls)
-        roads._build(places, tails, heads, lengths, oneway, decimals)
+        cls._build(roads, places, tails, heads, lengths, oneway, decimals)
         return roads
 
     def _build(

@@ -9,8 +9,8 @@ from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
 from pillion.model.printable import printable
 from pillion.model.problem import Problem
+from pillion.model.route import Leg, Round
 from pillion.model.travel import Geography
-from pillion.plan import Leg, Plan
 from pillion.travel.points import Points, in_space
 from pillion.write.geometry import trace, unlocated_stops
 from pillion.write.json import quote, totals_members
@@ -36,8 +36,8 @@ def geography_on_earth(problem: Problem, form: str) -> Geography:
     return geography
 
 
-def geojson_chunks(plan: Plan) -> Iterator[str]:
-    problem, geography = plan._problem, geography_on_earth(plan._problem, "GeoJSON")
+def geojson_chunks(plan: Round) -> Iterator[str]:
+    problem, geography = plan.problem, geography_on_earth(plan.problem, "GeoJSON")
     text = problem.travel.scale.text
     credit = f', "attribution": {quote(geography.credit)}' if geography.credit else ""
     yield f'{{"type": "FeatureCollection", {totals_members(plan)}{credit}, "features": [\n'
@@ -55,8 +55,8 @@ def geojson_chunks(plan: Plan) -> Iterator[str]:
     yield "]}\n"
 
 
-def gpx_chunks(plan: Plan) -> Iterator[str]:
-    problem, geography = plan._problem, geography_on_earth(plan._problem, "GPX")
+def gpx_chunks(plan: Round) -> Iterator[str]:
+    problem, geography = plan.problem, geography_on_earth(plan.problem, "GPX")
     listed = list(steps(plan, UNROLLED))
     credit = f'<copyright author="{escape(geography.credit)}"/>' if geography.credit else ""
     yield (
@@ -84,7 +84,7 @@ def gpx_chunks(plan: Plan) -> Iterator[str]:
     yield "</trkseg></trk>\n</gpx>\n"
 
 
-def _arrival(plan: Plan, step: Step) -> str:
+def _arrival(plan: Round, step: Step) -> str:
     return f"drop {cargo(plan, step.leg)}" if step.leg.order else ""
 
 
@@ -92,9 +92,9 @@ def _attributes(lon: float, lat: float) -> str:
     return f'lat="{lat:.7f}" lon="{(round(lon, 7) + 180) % 360 - 180:.7f}"'
 
 
-def _line(plan: Plan, geography: Geography, leg: Leg) -> Floats:
-    line = trace(geography, plan._paths[leg.origin, leg.destination])
-    if not isinstance(plan._problem.travel, Points) or leg.length <= LONGEST_STRAIGHT:
+def _line(plan: Round, geography: Geography, leg: Leg) -> Floats:
+    line = trace(geography, plan.paths[leg.origin, leg.destination])
+    if not isinstance(plan.problem.travel, Points) or leg.length <= LONGEST_STRAIGHT:
         return line
     start, end = in_space(line)
     x, y, z = np.linspace(start, end, int(leg.length // LONGEST_STRAIGHT) + 2)[1:-1].T

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from pillion.model.printable import is_hidden
-from pillion.plan import FORMAT_VERSION, Leg, Plan
+from pillion.model.route import FORMAT_VERSION, Leg, Round
 
 
 def quote(value: object) -> str:
@@ -16,14 +16,14 @@ def quote(value: object) -> str:
     return "".join(f"\\u{ord(char):04x}" if is_hidden(char) else char for char in text)
 
 
-def totals_members(plan: Plan) -> str:
-    text = plan._problem.travel.scale.text
-    numbers = (f'"{key}": {text(ticks)}' for key, ticks in plan._ticks._asdict().items())
+def totals_members(plan: Round) -> str:
+    text = plan.problem.travel.scale.text
+    numbers = (f'"{key}": {text(ticks)}' for key, ticks in plan.ticks._asdict().items())
     return ", ".join([f'"status": "{plan.status}"', *numbers])
 
 
-def json_chunks(plan: Plan, *, paths: bool = False) -> Iterator[str]:
-    scale, name = plan._problem.travel.scale, cache(quote)
+def json_chunks(plan: Round, *, paths: bool = False) -> Iterator[str]:
+    scale, name = plan.problem.travel.scale, cache(quote)
 
     @cache
     def member(leg: Leg) -> str:

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from pillion.model.printable import printable
-from pillion.plan import Leg, Plan
+from pillion.model.route import Leg, Round
 
 
 class Step(NamedTuple):
@@ -20,18 +20,18 @@ class Step(NamedTuple):
     """On the first leg of a folded block, how many legs that has; else 0."""
 
 
-def driven_legs(plan: Plan) -> int:
+def driven_legs(plan: Round) -> int:
     return sum(block.repeat * len(block.legs) for block in plan.route)
 
 
-def listed_legs(plan: Plan) -> int:
+def listed_legs(plan: Round) -> int:
     return sum(len(block.legs) for block in plan.route)
 
 
-def steps(plan: Plan, unroll_up_to: int) -> Iterator[Step]:
+def steps(plan: Round, unroll_up_to: int) -> Iterator[Step]:
     """Every leg driven if they are few enough, else each block's legs once."""
     is_unrolled = driven_legs(plan) <= unroll_up_to
-    to_ticks = cache(plan._problem.travel.scale.ticks)
+    to_ticks = cache(plan.problem.travel.scale.ticks)
     first, total = 1, 0
     for repeat, legs in plan.route:
         times = 1 if is_unrolled else repeat
@@ -44,11 +44,11 @@ def steps(plan: Plan, unroll_up_to: int) -> Iterator[Step]:
         first += repeat * len(legs)
 
 
-def order_name(plan: Plan, leg: Leg) -> str:
-    return (plan._problem.orders[leg.order - 1].name or "") if leg.order else ""
+def order_name(plan: Round, leg: Leg) -> str:
+    return (plan.problem.orders[leg.order - 1].name or "") if leg.order else ""
 
 
-def cargo(plan: Plan, leg: Leg) -> str:
+def cargo(plan: Round, leg: Leg) -> str:
     """What a leg carries, in words."""
     if leg.order is None:
         return "empty"
@@ -56,8 +56,8 @@ def cargo(plan: Plan, leg: Leg) -> str:
     return f"order {leg.order} ({name})" if name else f"order {leg.order}"
 
 
-def length_text(plan: Plan, ticks: int) -> str:
-    travel = plan._problem.travel
+def length_text(plan: Round, ticks: int) -> str:
+    travel = plan.problem.travel
     return f"{travel.scale.text(ticks)} {travel.unit}".rstrip()
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import islice
 
 from pillion.model.printable import printable
-from pillion.plan import Plan
+from pillion.model.route import Round
 from pillion.write.steps import cargo, driven_legs, length_text, listed_legs, repeat_text, steps
 
 UNROLLED = 250
@@ -13,15 +13,15 @@ UNROLLED = 250
 SHOWN_OF_LONG = 20
 
 
-def totals(plan: Plan) -> str:
-    length, loaded, empty, _ = (length_text(plan, ticks) for ticks in plan._ticks)
+def totals(plan: Round) -> str:
+    length, loaded, empty, _ = (length_text(plan, ticks) for ticks in plan.ticks)
     return f"Total length {length}: loaded {loaded}, empty {empty}."
 
 
-def verdict(plan: Plan) -> str:
+def verdict(plan: Round) -> str:
     if plan.is_optimal:
         return "This round is proven shortest."
-    ticks = plan._ticks
+    ticks = plan.ticks
     gap = ticks.length - ticks.lower_bound
     share = -(-10_000 * gap // ticks.empty) / 100  # rounded up, so that it stays a bound
     return (
@@ -30,11 +30,11 @@ def verdict(plan: Plan) -> str:
     )
 
 
-def summary(plan: Plan) -> str:
+def summary(plan: Round) -> str:
     return f"{totals(plan)}\n{verdict(plan)}"
 
 
-def text_chunks(plan: Plan, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
+def text_chunks(plan: Round, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
     """`brief` cuts a long itinerary short, for a terminal."""
     yield summary(plan) + "\n\n"
     if not plan.route:
@@ -42,7 +42,7 @@ def text_chunks(plan: Plan, *, paths: bool = False, brief: bool = False) -> Iter
         return
     is_cut = brief and listed_legs(plan) > UNROLLED
     shown = list(islice(steps(plan, UNROLLED), SHOWN_OF_LONG if is_cut else None))
-    scale, name = plan._problem.travel.scale, cache(printable)
+    scale, name = plan.problem.travel.scale, cache(printable)
     # A large plan drives the same legs in many blocks, so each is worded once.
     cells = {
         leg: (name(leg.origin), name(leg.destination), scale.text(scale.ticks(leg.length)))

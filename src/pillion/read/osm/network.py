@@ -74,7 +74,7 @@ def _roads(streets: Streets, names: list[str], nodes: Ints) -> Roads:
         else:
             named.add(at)
             labels[at] = name
-    roads = Roads._from_arrays(
+    roads = Roads.from_arrays(
         labels,
         np.append(starts, np.array(hosts, np.int64)),
         np.append(stops, np.arange(len(junctions), len(labels))),

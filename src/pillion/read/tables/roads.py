@@ -37,7 +37,7 @@ def read_roads(path: str, reading: Reading) -> tuple[Names, Callable[[], Roads]]
 
     def build() -> Roads:
         try:
-            roads = Roads._from_arrays([*names.places], ends[::2], ends[1::2], lengths, oneway)
+            roads = Roads.from_arrays([*names.places], ends[::2], ends[1::2], lengths, oneway)
         except InputError as error:
             raise InputError(f"{grid.name}: {error}") from None
         roads.unit = numbers.unit

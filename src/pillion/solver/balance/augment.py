@@ -6,9 +6,9 @@ pricing some ten times cheaper, and it can be stopped at any moment.
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.engine.kernels import kernel, pop, push
 from pillion.model.arrays import NO_WAY, Arcs, Ints, ints, sum_by
+from pillion.solver.control import Control
 from pillion.solver.network import Network, Prices, Trips
 
 SLICE = 500_000

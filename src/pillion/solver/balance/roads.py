@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.engine.flow import min_cost_flow
 from pillion.engine.unions import Unions
 from pillion.model.arrays import Arcs, Ints, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.solver.balance.transport import transport
+from pillion.solver.control import Control
 from pillion.solver.network import Flow, Network, Prices, Trips
 from pillion.travel.roads import Roads
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.engine.flow import min_cost_flow
 from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.model.travel import cheapest_in_table
+from pillion.solver.control import Control
 from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
 from pillion.travel.points import Points
 

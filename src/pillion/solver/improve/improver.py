@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.model.arrays import Arcs, Ints, ints
+from pillion.solver.control import Control
 from pillion.solver.improve import crossover, moves
 from pillion.solver.improve.visits import Visits
 from pillion.solver.network import Hints, Network, Prices, Trips

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.model.arrays import Arcs, Floats, Ints, best_of_each, exact_dot, ints
+from pillion.solver.control import Control
 from pillion.solver.prove.lp import Relaxation
 
 MAX_SHIFT = 24

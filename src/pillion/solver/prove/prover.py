@@ -8,8 +8,8 @@ from itertools import chain, count
 
 import numpy as np
 
-from pillion.solver.control import Control
 from pillion.model.arrays import Arcs, Floats, ints
+from pillion.solver.control import Control
 from pillion.solver.join import join
 from pillion.solver.network import Flow, Hints, Network, Trips
 from pillion.solver.prove.bounds import Certificate

@@ -4,14 +4,14 @@ import numpy as np
 
 from pillion.model.arrays import Ints, exact_dot
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.plan import Block, Leg, Plan, Ticks
+from pillion.model.route import Block, Leg, Round, Ticks
 from pillion.solver.network import Loads, Network, Trips
 from pillion.solver.walk.euler import Cycle, walk
 
 
-def make_plan(
+def make_round(
     problem: Problem, network: Network, loads: Loads, carried: Ints, trips: Trips, bound: int
-) -> Plan:
+) -> Round:
     """`carried` is the length of each order in `loads`; `bound` is on the empty length."""
     if not network.is_round(trips) or bound > trips.length:
         raise AssertionError("the search gave trips that are no round, or a bound above them")
@@ -41,7 +41,7 @@ def make_plan(
     ]
     loaded = exact_dot(carried, loads.counts[:-1])
     ticks = Ticks(loaded + trips.length, loaded, trips.length, loaded + bound)
-    return Plan(tuple(route), ticks, problem)
+    return Round(problem, tuple(route), ticks)
 
 
 def circuit(loads: Loads, trips: Trips) -> list[Cycle]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from pillion.model.arrays import Floats, ints
 from pillion.model.printable import printable
-from pillion.plan import Plan
+from pillion.model.route import Round
 from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
@@ -29,7 +29,7 @@ _STAR = (
 )
 
 
-def page_html(plan: Plan) -> str:
+def page_html(plan: Round) -> str:
     scene = make_scene(plan)
     strokes = scene.strokes or _first_strokes(plan, scene)
     shown = [stroke.step for stroke in strokes]
@@ -44,7 +44,7 @@ def page_html(plan: Plan) -> str:
     legs = [(np.hstack([s.line, s.shift]) * (1, -1, 1, -1)).round(2).tolist() for s in strokes]
     canvas = scene.canvas
     return Template(template).substitute(
-        title=escape(printable(plan._problem.travel.places[plan._problem.home])),
+        title=escape(printable(plan.problem.travel.places[plan.problem.home])),
         totals=escape(totals(plan)),
         verdict=escape(verdict(plan)),
         status=plan.status,
@@ -60,16 +60,16 @@ def page_html(plan: Plan) -> str:
     )
 
 
-def _first_strokes(plan: Plan, scene: Scene) -> list[Stroke]:
+def _first_strokes(plan: Round, scene: Scene) -> list[Stroke]:
     """For a plan drawn as flows: the legs that can be picked from the list."""
-    travel, listed = plan._problem.travel, list(islice(steps(plan, UNROLLED), MAX_LISTED))
+    travel, listed = plan.problem.travel, list(islice(steps(plan, UNROLLED), MAX_LISTED))
     ends = ints([[travel.positions[place] for place in step.leg[:2]] for step in listed])
     paths = travel.paths(*ends.reshape(-1, 2).T)
     lines = [simplified(scene.canvas.line(path), 0.2) for path in paths]
     return [Stroke(step, line, 0 * line) for step, line in zip(listed, lines, strict=True)]
 
 
-def _drawing(plan: Plan, scene: Scene) -> Iterator[str]:
+def _drawing(plan: Round, scene: Scene) -> Iterator[str]:
     roads = scene.roads
     if (points := sum(map(len, roads))) > MAX_ROAD_POINTS:
         roads = sorted(roads, key=lambda line: -np.abs(line[0] - line[-1]).sum())
@@ -90,7 +90,7 @@ def _drawing(plan: Plan, scene: Scene) -> Iterator[str]:
         yield _pinned(point, np.zeros(2), f'<circle class="dot" r="{scene.dot_radius}"/>')
     for label in scene.labels:
         yield _pinned(label.point, label.shift, _label(label))
-    yield _pinned(scene.canvas.points[plan._problem.home], np.zeros(2), _STAR)
+    yield _pinned(scene.canvas.points[plan.problem.home], np.zeros(2), _STAR)
 
 
 def _path(classes: str, width: float, lines: list[Floats]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.printable import printable
-from pillion.plan import Plan
+from pillion.model.route import Round
 from pillion.write.map.canvas import SMALL, Canvas
 from pillion.write.map.labels import MANY, Label, Labeller
 from pillion.write.map.lines import along, in_lanes, length_of
@@ -57,8 +57,8 @@ class Scene:
     notes: list[str] = field(default_factory=list)
 
 
-def make_scene(plan: Plan) -> Scene:
-    problem, canvas = plan._problem, Canvas(plan._problem)
+def make_scene(plan: Round) -> Scene:
+    problem, canvas = plan.problem, Canvas(plan.problem)
     is_flow = driven_legs(plan) > UNROLLED
     traffic = traffic_of(plan)
     canvas.frame(np.concatenate([canvas.stops, *(arcs.heads for arcs in traffic.values())]))
@@ -108,10 +108,10 @@ def make_scene(plan: Plan) -> Scene:
     return scene
 
 
-def _add_strokes(scene: Scene, plan: Plan) -> None:
+def _add_strokes(scene: Scene, plan: Round) -> None:
     """Legs keep to the right, and those on one road drive side by side, the shortest innermost."""
     canvas, listed = scene.canvas, list(steps(plan, UNROLLED))
-    ways = [_steps_of(canvas, plan._paths[step.leg[:2]]) for step in listed]
+    ways = [_steps_of(canvas, plan.paths[step.leg[:2]]) for step in listed]
     used: Counter[tuple[int, int]] = Counter()
     lanes = {}
     for at in sorted(range(len(ways)), key=lambda at: listed[at].leg.length):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.model.arrays import Arcs, Floats, ints, sum_by
-from pillion.plan import Plan
+from pillion.model.route import Round
 from pillion.travel.roads import Roads
 from pillion.write.map.canvas import Canvas
 
@@ -22,9 +22,9 @@ class Band(NamedTuple):
     lines: list[Floats]
 
 
-def traffic_of(plan: Plan) -> dict[str, Arcs]:
+def traffic_of(plan: Round) -> dict[str, Arcs]:
     """For loaded and for empty driving: each road used, with its passes in place of a length."""
-    travel, traffic = plan._problem.travel, {}
+    travel, traffic = plan.problem.travel, {}
     for kind in ("loaded", "empty"):
         passes: Counter[tuple[int, int]] = Counter()
         for repeat, legs in plan.route:

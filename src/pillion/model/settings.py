@@ -1,0 +1,49 @@
+"""How a search is to run, and what it tells while it does."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from pillion.model.errors import InputError
+
+
+class Progress(NamedTuple):
+    """Where the work stands. `length` is of what is minimised, and None until there is a plan."""
+
+    stage: str
+    length: int | float | None
+    lower_bound: int | float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float | None = 30
+    """Seconds from `started`; None runs until the proof."""
+    seed: int = 0
+    threads: int | None = None
+    progress: Callable[[Progress], object] | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        limit: Any = self.time_limit
+        if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
+            raise InputError(f"the time limit is {limit!r}, not a number of seconds from 0 up")
+        seed: Any = self.seed
+        if not isinstance(seed, Integral) or seed < 0:
+            raise InputError(f"the seed is {seed!r}, not a whole number from 0 up")
+        threads: Any = self.threads
+        if threads is not None and (not isinstance(threads, Integral) or threads < 1):
+            raise InputError(f"threads is {threads!r}, not a whole number from 1 up")
+
+    @property
+    def deadline(self) -> float:
+        return self.started + (math.inf if self.time_limit is None else self.time_limit)
+
+    @property
+    def cores(self) -> int:
+        return int(self.threads or os.cpu_count() or 1)
