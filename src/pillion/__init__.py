@@ -3,7 +3,7 @@
 # Names load on first use, so that the contest program never pays for NumPy, or even for typing.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pillion.job import solve
+    from pillion.job import Job, solve
     from pillion.model.errors import (
         InputError,
         Interrupted,
@@ -14,15 +14,17 @@ if TYPE_CHECKING:
     from pillion.model.problem import Order
     from pillion.model.route import Block, Leg
     from pillion.model.settings import Progress
-    from pillion.plan import Plan
+    from pillion.plan import FleetPlan, Plan
     from pillion.travel.matrix import Matrix
     from pillion.travel.points import Points
     from pillion.travel.roads import Roads
 
 __all__ = [
     "Block",
+    "FleetPlan",
     "InputError",
     "Interrupted",
+    "Job",
     "Leg",
     "Matrix",
     "NoRoundError",
@@ -38,11 +40,11 @@ __all__ = [
 
 _MODULES = {
     "model.errors": ("InputError", "Interrupted", "NoRoundError", "PillionError", "PillionWarning"),
-    "plan": ("Plan",),
+    "plan": ("FleetPlan", "Plan"),
     "model.route": ("Block", "Leg"),
     "model.problem": ("Order",),
     "model.settings": ("Progress",),
-    "job": ("solve",),
+    "job": ("Job", "solve"),
     "travel.matrix": ("Matrix",),
     "travel.points": ("Points",),
     "travel.roads": ("Roads",),

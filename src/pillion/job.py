@@ -1,15 +1,74 @@
-"""From a caller's problem to its plan."""
+"""From a caller's problem to its plan. The command and the app are thin layers over `Job`."""
 
+import os
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from pillion.model.errors import Interrupted
-from pillion.model.problem import make_problem
+from pillion.check.round import CheckFailed, check_plan, parse_plan
+from pillion.model.errors import InputError, Interrupted, NoRoundError
+from pillion.model.messages import wording_errors
+from pillion.model.problem import Problem, make_problem
+from pillion.model.route import Result
+from pillion.model.schedule import Schedule
 from pillion.model.settings import Progress, Settings
 from pillion.model.travel import Travel
-from pillion.plan import Plan
+from pillion.plan import FleetPlan, Plan
+from pillion.read.inputs import FilePath, Inputs, files_of
+from pillion.read.problem import read_problem
+from pillion.read.source import decode_as, decode_marked, read_bytes, source_name
 from pillion.solver.solve import solve_round
+
+
+@dataclass(eq=False, repr=False)
+class Job(Inputs):
+    """Orders, places and vehicles, read and checked at once.
+
+    Each input flag of `pillion solve` is a keyword: `--load-time` is `load_time`. A table is a
+    path or a DataFrame; `roads`, `matrix` and `places` also take `Roads`, `Matrix` and `Points`.
+    """
+
+    @wording_errors()
+    def __post_init__(self) -> None:
+        self.problem, self._where, self.report = read_problem(self)
+        self._files = [os.path.abspath(path) for path in files_of(self)]
+
+    def __repr__(self) -> str:
+        return f"<Job of {len(self.problem.orders):,} orders>"
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = 30,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> Plan:
+        """The best plan, or the best within the time limit. The arguments are those of `solve`."""
+        return self.solve_with(Settings(time_limit, seed, threads, progress))
+
+    @wording_errors()
+    def solve_with(self, settings: Settings) -> Plan:
+        try:
+            return _plan_for(self.problem, settings, self._files)
+        except NoRoundError as error:
+            raise NoRoundError(f"{self._where(error.order)}: {error}", error.order) from None
+
+    @wording_errors()
+    def check(self, plan: Plan | FilePath) -> str:
+        """Replay a plan, or one saved as JSON. Raise at its first fault, or say what holds."""
+        if isinstance(plan, Plan):
+            name, text = "the plan", plan.to_json()
+        elif isinstance(plan, str | os.PathLike):
+            data, name = read_bytes(os.fspath(plan)), source_name(os.fspath(plan))
+            text = decode_marked(data, name) or decode_as(data, "utf-8", name)
+        else:
+            raise InputError(f"a plan or the path of one is needed, not {type(plan).__name__}")
+        try:
+            return check_plan(parse_plan(text, name), self.problem)
+        except CheckFailed as error:
+            raise CheckFailed(f"{name} fails the check: {error}") from None
 
 
 def solve(
@@ -37,7 +96,14 @@ def solve(
 
         orders = orders_from_frame(orders)
     problem = make_problem(travel, orders, home, end, open)
+    return _plan_for(problem, Settings(time_limit, seed, threads, progress, started))
+
+
+def _plan_for(problem: Problem, settings: Settings, files: Sequence[str] = ()) -> Plan:
+    def published(result: Result) -> Plan:
+        return FleetPlan(result, files) if isinstance(result, Schedule) else Plan(result, files)
+
     try:
-        return Plan(solve_round(problem, Settings(time_limit, seed, threads, progress, started)))
+        return published(solve_round(problem, settings))
     except Interrupted as stop:
-        raise Interrupted(Plan(stop.plan)) from None
+        raise Interrupted(published(stop.plan)) from None

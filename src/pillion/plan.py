@@ -1,9 +1,17 @@
 """The plan that a caller gets: a route, its totals, and ways to show and save it."""
 
-from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Hashable, Iterator, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any, BinaryIO, TextIO
 
-from pillion.model.route import Block, Leg, Round
+from pillion.model.errors import InputError
+from pillion.model.messages import wording_errors
+from pillion.model.route import Block, Leg, Result
+from pillion.model.schedule import Schedule, Shift, ShiftLeg, Unserved
+from pillion.write.files import as_bytes, check_target, replacing
+from pillion.write.formats import FORMATS, MAPS, Writer, extensions, format_of
+from pillion.write.frame import legs_frame
 from pillion.write.json import json_chunks
 from pillion.write.table import notebook_html
 from pillion.write.text import summary
@@ -15,8 +23,8 @@ if TYPE_CHECKING:
 class Plan:
     """A round. Lengths are ints if all those of the input were whole, else floats."""
 
-    def __init__(self, result: Round) -> None:
-        self._result = result
+    def __init__(self, result: Result, inputs: Sequence[str] = ()) -> None:
+        self._result, self._inputs = result, inputs
         self._number = result.problem.travel.scale.number
 
     @property
@@ -36,9 +44,23 @@ class Plan:
         return self._number(self._result.ticks.empty)
 
     @property
+    def time(self) -> int | None:
+        """Seconds of driving, where they are known."""
+        return self._result.time
+
+    @property
+    def minimize(self) -> str:
+        return self._result.minimize
+
+    @property
+    def cost(self) -> int | float:
+        """The length, or the driving time if that is minimised, plus the vehicles' costs."""
+        return self._result.cost_scale.number(self._result.cost)
+
+    @property
     def lower_bound(self) -> int | float:
-        """Proven: no round is shorter."""
-        return self._number(self._result.ticks.lower_bound)
+        """Proven: no plan costs less."""
+        return self._result.cost_scale.number(self._result.lower_bound)
 
     @property
     def is_optimal(self) -> bool:
@@ -54,7 +76,7 @@ class Plan:
             for _ in range(block.repeat):
                 yield from block.legs
 
-    def path(self, leg: Leg) -> list[Hashable]:
+    def path(self, leg: Leg | ShiftLeg) -> list[Hashable]:
         """The places that a leg of this plan passes through, from first to last."""
         return self._result.path(leg)
 
@@ -65,6 +87,37 @@ class Plan:
     def to_json(self, *, paths: bool = False) -> str:
         """The plan as `pillion solve --format json` writes it."""
         return "".join(json_chunks(self._result, paths=paths))
+
+    def to_frame(self) -> Any:
+        """A pandas row for each leg."""
+        return legs_frame(self._result)
+
+    @wording_errors()
+    def save(
+        self,
+        file: str | os.PathLike[str] | BinaryIO | TextIO,
+        *,
+        format: str | None = None,
+        paths: bool = False,
+        semicolons: bool = False,
+    ) -> None:
+        """Write the plan or its map, in the format that the extension or `format` names.
+
+        A path is written whole or not at all, and never over an input. An open file gets text by
+        default, and a terminal only the start of a long itinerary.
+        """
+        if format is not None and format not in FORMATS + MAPS:
+            raise InputError(f"the format is {format!r}, not one of {', '.join(FORMATS + MAPS)}")
+        if not isinstance(file, str | os.PathLike):
+            with as_bytes(file) as (stream, terminal):
+                Writer(format or "text", paths, semicolons, terminal).write(self._result, stream)
+            return
+        path = os.fspath(file)
+        if (form := format or format_of(path)) is None:
+            raise InputError(f"{path}: the extension is not {extensions(FORMATS + MAPS)}")
+        check_target(path, self._inputs)
+        with replacing(path) as stream:
+            Writer(form, paths, semicolons).write(self._result, stream)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the round on Matplotlib axes, new ones by default, and return them."""
@@ -80,3 +133,55 @@ class Plan:
 
     def _repr_html_(self) -> str:
         return notebook_html(self._result)
+
+
+class FleetPlan(Plan):
+    """Shifts for a fleet. Its `route` has a block for each shift, without the clock."""
+
+    def __init__(self, result: Schedule, inputs: Sequence[str] = ()) -> None:
+        super().__init__(result, inputs)
+        self._schedule = result
+
+    @property
+    def shifts(self) -> tuple[Shift, ...]:
+        return self._schedule.shifts
+
+    @property
+    def unserved(self) -> tuple[Unserved, ...]:
+        return self._schedule.unserved
+
+    @property
+    def vehicles(self) -> int:
+        return self._schedule.vehicles
+
+    @property
+    def vehicles_at_least(self) -> int:
+        """Proven: no plan carries as many loads on fewer."""
+        return self._schedule.vehicles_at_least
+
+    @property
+    def loads(self) -> int:
+        """Those that are carried."""
+        return self._schedule.loads
+
+    @property
+    def loads_at_most(self) -> int:
+        """Proven: no plan carries more."""
+        return self._schedule.loads_at_most
+
+    @property
+    def day(self) -> date | None:
+        """The legs' seconds count from the midnight that begins it."""
+        return self._schedule.day
+
+    def legs(self) -> Iterator[ShiftLeg]:  # type: ignore[override]  # a leg, with its clock
+        """Every leg, vehicle by vehicle."""
+        for shift in self.shifts:
+            for _ in range(shift.repeat):
+                yield from shift.legs
+
+    def __repr__(self) -> str:
+        return (
+            f"<FleetPlan {self.status}: {self.loads} loads on {self.vehicles} vehicles, "
+            f"cost {self.cost}, lower bound {self.lower_bound}>"
+        )

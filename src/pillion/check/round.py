@@ -10,7 +10,7 @@ from typing import Any
 from pillion.model.arrays import NO_WAY, ints
 from pillion.model.errors import InputError, PillionError
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.model.route import FORMAT_VERSION
+from pillion.model.route import ROUND_VERSION
 from pillion.travel.roads import Roads
 
 _NUMBER = (int, Decimal)
@@ -42,7 +42,7 @@ def parse_plan(text: str, name: str) -> dict[str, Any]:
             raise InputError(f"{where}: {key!r} cannot be {json.dumps(value, default=float)[:40]}")
         return value
 
-    if (version := field(plan, "version", (int,))) != FORMAT_VERSION:
+    if (version := field(plan, "version", (int,))) != ROUND_VERSION:
         raise InputError(f"{name}: this plan has version {version}, which needs a newer Pillion")
     field(plan, "status", (str,))
     for total in _TOTALS:
@@ -62,10 +62,14 @@ def parse_plan(text: str, name: str) -> dict[str, Any]:
     return dict(plan)
 
 
-def check_plan(plan: dict[str, Any], problem: Problem) -> None:
+def check_plan(plan: dict[str, Any], problem: Problem) -> str:
     """Raise `CheckFailed` at the first thing wrong, in driving order."""
     for fault in _Replay(plan, problem).faults():
         raise CheckFailed(fault)
+    return (
+        f"The plan is valid: it carries every load, and its length is {plan['length']}.\n"
+        "This checks the route and its lengths, not the lower bound."
+    )
 
 
 class _Replay:

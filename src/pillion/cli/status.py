@@ -4,7 +4,7 @@ import sys
 
 from pillion.model.printable import printable
 
-OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+OK, FAILED, BAD_INPUT, LOADS_LEFT, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def complain(message: str) -> None:

@@ -5,6 +5,11 @@ MAX_SHEET_CELLS = 50_000_000
 MAX_PLACES = 20_000_000
 MAX_TABLE_PLACES = 10_000
 MAX_ORDERS = 5_000_000
+MAX_FLEET_ORDERS = 30_000
+MAX_VEHICLE_ROWS = 2_000
+MAX_FLEET_LOADS = 10_000_000
+MAX_SECONDS = 10**10
+"""For a moment, counted from the first day, and for a duration."""
 MAX_LOADS = 10**15
 """For one order, and for all of them together."""
 MAX_LENGTH = 10**12

@@ -1,6 +1,7 @@
 """Checks on the places and coordinates that a caller hands to any kind of travel."""
 
 from collections.abc import Hashable, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -33,20 +34,25 @@ def number_places(places: list[Hashable]) -> dict[Hashable, int]:
     return positions
 
 
-def coordinate_rows(coordinates: Any, latlon: bool) -> tuple[list[Hashable], Floats]:
+def coordinate_rows(
+    coordinates: Any, latlon: bool, *, allows_z: bool = False
+) -> tuple[list[Hashable], Floats]:
     """The places of a mapping, and their rows of x, y or of longitude, latitude."""
     if not isinstance(coordinates, Mapping):
         coordinates = dict(enumerate(listed(coordinates, "the coordinates")))
     places = list(coordinates)
     flat: list[Any] = []
-    for place, pair in coordinates.items():
-        try:
-            first, second = pair
-        except (TypeError, ValueError):
-            raise InputError(f"place {place!r} needs two coordinates, not {pair!r}") from None
-        flat += (first, second)
-    rows = as_floats(flat, lambda at: f"a coordinate of {places[at // 2]!r}").reshape(-1, 2)
-    bounds = (90, 180) if latlon else (MAX_LENGTH, MAX_LENGTH)
+    axes = 2
+    for place, point in coordinates.items():
+        values = list(islice(point, 4)) if np.iterable(point) else []
+        if allows_z and not flat and len(values) == 3:
+            axes = 3
+        if len(values) != axes:
+            number = "three" if axes == 3 else "two"
+            raise InputError(f"place {place!r} needs {number} coordinates, not {point!r}")
+        flat += values
+    rows = as_floats(flat, lambda at: f"a coordinate of {places[at // axes]!r}").reshape(-1, axes)
+    bounds = (90, 180) if latlon else MAX_LENGTH
     for at in np.flatnonzero(~(np.abs(rows) <= bounds).all(axis=1))[:1].tolist():
         rule = "latitude within ±90 and longitude within ±180" if latlon else f"±{MAX_LENGTH:,}"
         raise InputError(f"place {places[at]!r} is at {tuple(rows[at].tolist())}; allowed: {rule}")

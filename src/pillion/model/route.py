@@ -1,15 +1,17 @@
 """The answer as data: a route, its totals, and how much better any route could be."""
 
-from collections.abc import Hashable
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from pillion.model.arrays import ints
 from pillion.model.problem import Problem
+from pillion.model.scale import Scale
 
-FORMAT_VERSION = 1
-"""Of a plan saved as JSON."""
+ROUND_VERSION, FLEET_VERSION = 1, 2
+"""Of plans saved as JSON."""
 
 
 class Leg(NamedTuple):
@@ -20,6 +22,21 @@ class Leg(NamedTuple):
     order: int | None
     length: int | float
 
+    @property
+    def time(self) -> int | None:
+        """Seconds of driving, where they are known."""
+        return None
+
+
+class TimedLeg(Leg):
+    """The time is no fifth field, since programs unpack a leg into four."""
+
+    seconds: int | None = None
+
+    @property
+    def time(self) -> int | None:
+        return self.seconds
+
 
 class Block(NamedTuple):
     """Legs driven `repeat` times over. A block that repeats ends where it starts."""
@@ -29,33 +46,47 @@ class Block(NamedTuple):
 
 
 class Ticks(NamedTuple):
-    """A plan's totals, exactly, in ticks of its travel's scale."""
+    """A plan's lengths, exactly, in ticks of its travel's scale."""
 
     length: int
     loaded: int
     empty: int
-    lower_bound: int
 
 
-@dataclass(frozen=True, eq=False)
-class Round:
-    """What the solver finds, and the writers write."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(ABC):
+    """What a solver finds, and the writers write."""
 
     problem: Problem
-    route: tuple[Block, ...]
     ticks: Ticks
+    time: int | None
+    """Seconds of driving, where they are known."""
+    cost_scale: Scale
+    """Of the next three: seconds where time is minimised, else the unit of lengths."""
+    cost: int
+    loaded_cost: int
+    """The share of the loaded legs, which no planning can change."""
+    lower_bound: int
+
+    @property
+    @abstractmethod
+    def route(self) -> tuple[Block, ...]: ...
+
+    @property
+    def minimize(self) -> str:
+        return "time" if self.problem.minimizes_time else "length"
 
     @property
     def is_optimal(self) -> bool:
-        return self.ticks.lower_bound == self.ticks.length
+        return self.lower_bound == self.cost
 
     @property
     def status(self) -> str:
         return "optimal" if self.is_optimal else "feasible"
 
-    def path(self, leg: Leg) -> list[Hashable]:
+    def path(self, leg: Sequence[Hashable]) -> list[Hashable]:
         places = self.problem.travel.places
-        return [places[position] for position in self.paths[leg.origin, leg.destination]]
+        return [places[position] for position in self.paths[leg[0], leg[1]]]
 
     @cached_property
     def paths(self) -> dict[tuple[Hashable, Hashable], list[int]]:
@@ -64,4 +95,15 @@ class Round:
         ends = list(dict.fromkeys(leg[:2] for block in self.route for leg in block.legs))
         sources = ints([travel.positions[origin] for origin, _ in ends])
         targets = ints([travel.positions[destination] for _, destination in ends])
-        return dict(zip(ends, travel.paths(sources, targets), strict=True))
+        return dict(zip(ends, (self.problem.timing or travel).paths(sources, targets), strict=True))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Round(Result):
+    """For one vehicle without a clock."""
+
+    blocks: tuple[Block, ...]
+
+    @property
+    def route(self) -> tuple[Block, ...]:
+        return self.blocks

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -10,9 +9,11 @@ import numpy as np
 
 from pillion.model.errors import InputError
 from pillion.model.problem import Problem, make_problem
+from pillion.model.report import Report
 from pillion.model.travel import Geography, Travel
 from pillion.read.case import as_problem
 from pillion.read.contest import read_contest
+from pillion.read.inputs import Inputs
 from pillion.read.source import decode_marked, read_bytes, source_name
 from pillion.read.tables.columns import NO_COLUMN
 from pillion.read.tables.headers import ORDERS
@@ -27,32 +28,23 @@ from pillion.read.tsplib import is_tsplib, read_tsplib
 from pillion.travel.points import Points
 
 
-@dataclass(frozen=True)
-class Inputs:
-    file: str
-    case: int | None = None
-    roads: str | None = None
-    matrix: str | None = None
-    places: str | None = None
-    osm: str | None = None
-    metric: str | None = None
-    home: str | None = None
-    end: str | None = None
-    open: bool = False
-
-    @property
-    def tables(self) -> list[str]:
-        return [path for path in (self.file, self.roads, self.matrix, self.places) if path]
-
-
-class Job(NamedTuple):
+class Loaded(NamedTuple):
     problem: Problem
     where: Callable[[int | None], str]
     """Where the order with this 1-based number stands, or with None all of them."""
+    report: Report = Report()
 
 
-def read_job(inputs: Inputs, reading: Reading) -> Job:
-    if len(inputs.tables) == 1 and not inputs.osm:
+def read_problem(inputs: Inputs) -> Loaded:
+    reading = Reading(
+        inputs.encoding,
+        {"point": ".", "comma": ","}.get(inputs.decimal or ""),
+        {role: str(header) for role, header in (inputs.column or {}).items()},
+        dict(inputs.sheet or {}),
+        inputs.ignore_case,
+    )
+    tables = [path for path in (inputs.orders, inputs.roads, inputs.matrix, inputs.places) if path]
+    if len(tables) == 1 and not inputs.osm:
         return _read_whole(inputs)
     if inputs.case is not None:
         raise InputError("--case is for a contest file, which has its own roads")
@@ -68,13 +60,13 @@ def read_job(inputs: Inputs, reading: Reading) -> Job:
     shared = ("from", "to") * bool(inputs.roads) + ("name",) * bool(inputs.places)
     for role in (role for role in shared if reading.columns.get(role, "").isdecimal()):
         raise InputError(f"--column {role}: two tables have one; say which, as in orders.{role}=")
-    reading.paths, reading.names = inputs.tables, [inputs.home, inputs.end or ""]
-    return _read_tables(inputs, inputs.home, reading)
+    reading.paths, reading.names = tables, [str(inputs.home), str(inputs.end or "")]
+    return _read_tables(inputs, str(inputs.home), reading)
 
 
-def _read_whole(inputs: Inputs) -> Job:
+def _read_whole(inputs: Inputs) -> Loaded:
     """A contest or TSPLIB file, which holds the whole problem."""
-    data, name = read_bytes(inputs.file), source_name(inputs.file)
+    data, name = read_bytes(inputs.orders), source_name(inputs.orders)
     text = decode_marked(data, name) or data.decode(errors="replace")
     is_contest = re.match(r"\s*([-+]?[0-9.]+(\s|$)|$)", text)
     if not is_contest and not is_tsplib(text):
@@ -88,13 +80,13 @@ def _read_whole(inputs: Inputs) -> Job:
             f"{name} has its own home and distances; --home and --metric are for a table of "
             "orders, with --roads, --matrix, --places or --osm"
         )
-    if inputs.end is not None and not re.fullmatch("0*[1-9][0-9]{0,17}", inputs.end.strip()):
+    if inputs.end is not None and not re.fullmatch("0*[1-9][0-9]{0,17}", str(inputs.end).strip()):
         raise InputError(f"--end: places in {name} are numbers from 1, not {quoted(inputs.end)}")
-    end = None if inputs.end is None else int(inputs.end)
+    end = None if inputs.end is None else int(str(inputs.end))
     if not is_contest:
         if inputs.case not in (None, 1):
             raise InputError(f"--case: {name} is a TSPLIB file, which holds one case")
-        return Job(read_tsplib(text, name, end, inputs.open), lambda _: name)
+        return Loaded(read_tsplib(text, name, end, inputs.open), lambda _: name)
 
     cases, number = read_contest(data, name), 1 if inputs.case is None else inputs.case
     if not 1 <= number <= len(cases):
@@ -103,12 +95,12 @@ def _read_whole(inputs: Inputs) -> Job:
     if end and end > case.size:
         raise InputError(f"--end: places in {where} are 1 to {case.size}, not {end}")
     try:
-        return Job(as_problem(case, end, inputs.open), lambda _: where)
+        return Loaded(as_problem(case, end, inputs.open), lambda _: where)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
 
 
-def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
+def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Loaded:
     on_earth = None if inputs.metric is None else inputs.metric == "great-circle"
     places = None
     if inputs.places:
@@ -122,9 +114,9 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
         assert places
         names, build = places.names, partial(_points, places, inputs.metric)
 
-    ends = [home] if inputs.end is None else [home, inputs.end]
+    ends = [home] if inputs.end is None else [home, str(inputs.end)]
     positions = names.find(ends, ["--home", "--end"].__getitem__).tolist()
-    table = read_table(inputs.file, ORDERS, reading)
+    table = read_table(inputs.orders, ORDERS, reading)
     unused = reading.columns.keys() - reading.columns_used
     for flag in sorted(flag for flag in unused if reading.columns[flag] != NO_COLUMN):
         reading.fault(f"--column {flag}", f"no table has a column {quoted(reading.columns[flag])}")
@@ -134,7 +126,7 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
         from pillion.read.osm.network import read_osm
 
         used = {names.match(str(place)) for order in orders for place in order[:2]}
-        travel: Travel = read_osm(inputs.osm, places, sorted(used.union(positions)), reading)
+        travel: Travel = read_osm(str(inputs.osm), places, sorted(used.union(positions)), reading)
     else:
         travel = build()
         if places and names is not places.names:
@@ -142,7 +134,7 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Job:
     start, *end = (names.places[position] for position in positions)
     problem = make_problem(travel, orders, start, end[0] if end else None, inputs.open)
     grid = table.grid
-    return Job(problem, lambda order: grid.name if order is None else grid.where(order - 1))
+    return Loaded(problem, lambda order: grid.name if order is None else grid.where(order - 1))
 
 
 def _points(places: Places, metric: str | None) -> Points:

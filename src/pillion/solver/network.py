@@ -186,7 +186,7 @@ def make_network(problem: Problem) -> tuple[Network, Loads]:
         np.append(problem.pickups[orders], problem.end), return_inverse=True
     )
     loads = Loads(orders, pickup_of, drop_of, counts)
-    return connect(EmptyLegs(problem.travel, drops, pickups), loads), loads
+    return connect(EmptyLegs(problem.costs, drops, pickups), loads), loads
 
 
 def connect(legs: EmptyLegs, loads: Loads) -> Network:

@@ -22,7 +22,7 @@ WALK_SECONDS_PER_ORDER = 2e-5
 
 def solve_round(problem: Problem, settings: Settings) -> Round:
     """Ctrl-C raises `Interrupted` with the best round so far."""
-    travel = problem.travel
+    travel = problem.costs
     network, loads = make_network(problem)
     carried = travel.lengths(problem.pickups[loads.orders], problem.drops[loads.orders])
     check_reach(problem, network, loads, carried)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ METRICS = ("euclidean", "manhattan", "chebyshev", "great-circle")
 
 
 class Points(Travel):
-    """Places with coordinates, as a mapping from place to (x, y), or a list of such pairs.
+    """Places with coordinates, as a mapping from place to (x, y) or (x, y, z), or a list.
 
     With the metric "great-circle" the pairs are (latitude, longitude) and lengths are metres.
     Each distance is rounded to `decimals` places. The default is 2 for "great-circle", else 3, or
@@ -33,9 +34,9 @@ class Points(Travel):
             raise InputError(f"the metric is {metric!r}, not one of {', '.join(METRICS)}")
         self.metric = metric
         on_earth = metric == "great-circle"
-        self.places, rows = coordinate_rows(coordinates, latlon=on_earth)
+        self.places, rows = coordinate_rows(coordinates, latlon=on_earth, allows_z=not on_earth)
         self.positions = number_places(self.places)
-        self.geography = Geography(rows, is_lonlat=on_earth)
+        self.geography = Geography(rows[:, :2], is_lonlat=on_earth)
         self.unit = "m" if on_earth else ""
         self._points = in_space(rows) if on_earth else rows
         spans = np.ptp(rows, axis=0) if len(rows) else np.zeros(2)
@@ -55,14 +56,19 @@ class Points(Travel):
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
         steps = np.abs(self._points[sources] - self._points[targets]).T
         if self.metric == "manhattan":
-            distances = steps[0] + steps[1]
+            distances = reduce(np.add, steps)
         elif self.metric == "chebyshev":
-            distances = np.maximum(steps[0], steps[1])
+            distances = reduce(np.maximum, steps)
         else:
             distances = np.sqrt(sum(step * step for step in steps))
             if self.metric == "great-circle":
                 distances = arc_over(distances)
         return ints(np.floor(distances * 10.0**self.scale.decimals + 0.5))
+
+    def steps(self, sources: Ints, targets: Ints) -> Ints:
+        """A row for each axis: the ticks along it from each source to its own target."""
+        steps = np.abs(self._points[sources] - self._points[targets]).T
+        return ints(np.floor(steps * 10.0**self.scale.decimals + 0.5))
 
     def cheapest(
         self, sources: Ints, targets: Ints, bonus: Ints, limits: Ints, count: int

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pillion.model.printable import printable
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.steps import order_name, steps
 
 UNROLLED = 1_000_000
@@ -16,7 +16,7 @@ _FORMULA_START = re.compile(r'(?:^|(?<=[;,]))(?=[ "]*[-=+@＝＋－＠])')
 _HEADER = ["leg", "from", "to", "order", "name", "length", "times", "total"]
 
 
-def csv_chunks(plan: Round, *, paths: bool = False, semicolons: bool = False) -> Iterator[str]:
+def csv_chunks(plan: Result, *, paths: bool = False, semicolons: bool = False) -> Iterator[str]:
     """With `semicolons`, also decimal commas, as Excel expects in much of Europe."""
     scale, mark = plan.problem.travel.scale, "," if semicolons else "."
     rows = (

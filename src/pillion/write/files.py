@@ -1,10 +1,11 @@
 """Writes a file whole or not at all."""
 
+import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from pillion.model.errors import InputError
 
@@ -50,6 +51,25 @@ def replacing(path: str) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             os.remove(draft)
+
+
+@contextmanager
+def as_bytes(file: Any) -> Iterator[tuple[BinaryIO, str | None]]:
+    """A way to write bytes to an open file of either kind, and its encoding if it is a terminal."""
+    if not hasattr(file, "write"):
+        raise InputError(f"a plan is saved to a path or an open file, not to {file!r}")
+    if hasattr(file, "buffer"):
+        file.flush()
+        yield file.buffer, file.encoding if file.isatty() else None
+    elif isinstance(file, io.TextIOBase):
+        yield (held := io.BytesIO()), None
+        try:
+            file.write(held.getvalue().decode())
+        except UnicodeDecodeError:
+            raise InputError("this format needs a file that is open for bytes") from None
+    else:
+        yield file, None
+    file.flush()
 
 
 def _is_stream(path: str) -> bool:

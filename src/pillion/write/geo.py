@@ -9,7 +9,7 @@ from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
 from pillion.model.printable import printable
 from pillion.model.problem import Problem
-from pillion.model.route import Leg, Round
+from pillion.model.route import Leg, Result
 from pillion.model.travel import Geography
 from pillion.travel.points import Points, in_space
 from pillion.write.geometry import trace, unlocated_stops
@@ -36,7 +36,7 @@ def geography_on_earth(problem: Problem, form: str) -> Geography:
     return geography
 
 
-def geojson_chunks(plan: Round) -> Iterator[str]:
+def geojson_chunks(plan: Result) -> Iterator[str]:
     problem, geography = plan.problem, geography_on_earth(plan.problem, "GeoJSON")
     text = problem.travel.scale.text
     credit = f', "attribution": {quote(geography.credit)}' if geography.credit else ""
@@ -55,7 +55,7 @@ def geojson_chunks(plan: Round) -> Iterator[str]:
     yield "]}\n"
 
 
-def gpx_chunks(plan: Round) -> Iterator[str]:
+def gpx_chunks(plan: Result) -> Iterator[str]:
     problem, geography = plan.problem, geography_on_earth(plan.problem, "GPX")
     listed = list(steps(plan, UNROLLED))
     credit = f'<copyright author="{escape(geography.credit)}"/>' if geography.credit else ""
@@ -84,7 +84,7 @@ def gpx_chunks(plan: Round) -> Iterator[str]:
     yield "</trkseg></trk>\n</gpx>\n"
 
 
-def _arrival(plan: Round, step: Step) -> str:
+def _arrival(plan: Result, step: Step) -> str:
     return f"drop {cargo(plan, step.leg)}" if step.leg.order else ""
 
 
@@ -92,7 +92,7 @@ def _attributes(lon: float, lat: float) -> str:
     return f'lat="{lat:.7f}" lon="{(round(lon, 7) + 180) % 360 - 180:.7f}"'
 
 
-def _line(plan: Round, geography: Geography, leg: Leg) -> Floats:
+def _line(plan: Result, geography: Geography, leg: Leg) -> Floats:
     line = trace(geography, plan.paths[leg.origin, leg.destination])
     if not isinstance(plan.problem.travel, Points) or leg.length <= LONGEST_STRAIGHT:
         return line

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from pillion.model.printable import printable
-from pillion.model.route import Leg, Round
+from pillion.model.route import Leg, Result
 
 
 class Step(NamedTuple):
@@ -20,15 +20,15 @@ class Step(NamedTuple):
     """On the first leg of a folded block, how many legs that has; else 0."""
 
 
-def driven_legs(plan: Round) -> int:
+def driven_legs(plan: Result) -> int:
     return sum(block.repeat * len(block.legs) for block in plan.route)
 
 
-def listed_legs(plan: Round) -> int:
+def listed_legs(plan: Result) -> int:
     return sum(len(block.legs) for block in plan.route)
 
 
-def steps(plan: Round, unroll_up_to: int) -> Iterator[Step]:
+def steps(plan: Result, unroll_up_to: int) -> Iterator[Step]:
     """Every leg driven if they are few enough, else each block's legs once."""
     is_unrolled = driven_legs(plan) <= unroll_up_to
     to_ticks = cache(plan.problem.travel.scale.ticks)
@@ -44,11 +44,11 @@ def steps(plan: Round, unroll_up_to: int) -> Iterator[Step]:
         first += repeat * len(legs)
 
 
-def order_name(plan: Round, leg: Leg) -> str:
+def order_name(plan: Result, leg: Leg) -> str:
     return (plan.problem.orders[leg.order - 1].name or "") if leg.order else ""
 
 
-def cargo(plan: Round, leg: Leg) -> str:
+def cargo(plan: Result, leg: Leg) -> str:
     """What a leg carries, in words."""
     if leg.order is None:
         return "empty"
@@ -56,7 +56,7 @@ def cargo(plan: Round, leg: Leg) -> str:
     return f"order {leg.order} ({name})" if name else f"order {leg.order}"
 
 
-def length_text(plan: Round, ticks: int) -> str:
+def length_text(plan: Result, ticks: int) -> str:
     travel = plan.problem.travel
     return f"{travel.scale.text(ticks)} {travel.unit}".rstrip()
 

@@ -5,14 +5,14 @@ from html import escape
 from itertools import islice
 
 from pillion.model.printable import printable
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.steps import Step, cargo, driven_legs, listed_legs, repeat_text, steps
 from pillion.write.text import UNROLLED, totals, verdict
 
 NOTEBOOK_ROWS = 30
 
 
-def itinerary_html(plan: Round, shown: Sequence[Step]) -> str:
+def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
     text = plan.problem.travel.scale.text
     rows = []
     for step in shown:
@@ -28,12 +28,12 @@ def itinerary_html(plan: Round, shown: Sequence[Step]) -> str:
     return f"<table><thead><tr>{titles}</tr></thead><tbody>\n{body}\n</tbody></table>"
 
 
-def is_partial(plan: Round, shown: Sequence[Step]) -> bool:
+def is_partial(plan: Result, shown: Sequence[Step]) -> bool:
     driven = driven_legs(plan)
     return len(shown) < (driven if driven <= UNROLLED else listed_legs(plan))
 
 
-def notebook_html(plan: Round) -> str:
+def notebook_html(plan: Result) -> str:
     shown = list(islice(steps(plan, UNROLLED), NOTEBOOK_ROWS))
     more = f"<p>The first of {driven_legs(plan):,} legs; <code>plan.legs()</code> gives all.</p>"
     return (

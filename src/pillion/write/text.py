@@ -5,7 +5,7 @@ from functools import cache
 from itertools import islice
 
 from pillion.model.printable import printable
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.steps import cargo, driven_legs, length_text, listed_legs, repeat_text, steps
 
 UNROLLED = 250
@@ -13,28 +13,29 @@ UNROLLED = 250
 SHOWN_OF_LONG = 20
 
 
-def totals(plan: Round) -> str:
-    length, loaded, empty, _ = (length_text(plan, ticks) for ticks in plan.ticks)
+def totals(plan: Result) -> str:
+    length, loaded, empty = (length_text(plan, ticks) for ticks in plan.ticks)
     return f"Total length {length}: loaded {loaded}, empty {empty}."
 
 
-def verdict(plan: Round) -> str:
+def verdict(plan: Result) -> str:
     if plan.is_optimal:
         return "This round is proven shortest."
-    ticks = plan.ticks
-    gap = ticks.length - ticks.lower_bound
-    share = -(-10_000 * gap // ticks.empty) / 100  # rounded up, so that it stays a bound
+    gap = plan.cost - plan.lower_bound
+    share = (
+        -(-10_000 * gap // max(1, plan.cost - plan.loaded_cost)) / 100
+    )  # rounded up, so that it stays a bound
     return (
         f"Not proven shortest: a round could be at most {length_text(plan, gap)} shorter "
         f"({share:g}% of the empty length)."
     )
 
 
-def summary(plan: Round) -> str:
+def summary(plan: Result) -> str:
     return f"{totals(plan)}\n{verdict(plan)}"
 
 
-def text_chunks(plan: Round, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
+def text_chunks(plan: Result, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
     """`brief` cuts a long itinerary short, for a terminal."""
     yield summary(plan) + "\n\n"
     if not plan.route:

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pillion.model.arrays import Floats, Ints, ints, spread
+from pillion.model.messages import warn
 from pillion.read.osm.extract import Streets
-from pillion.read.tables.reading import FAULTS_SHOWN, Reading, warn
+from pillion.read.tables.reading import FAULTS_SHOWN, Reading
 from pillion.travel.points import EARTH_RADIUS, in_space
 
 FAR = 100

@@ -5,8 +5,9 @@ import re
 import unicodedata
 
 from pillion.model.errors import InputError
+from pillion.model.messages import warn
 from pillion.read.source import decode_as, decode_marked, read_bytes
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 
 # The accented letters of the languages that each code page serves.
 _CENTRAL = (

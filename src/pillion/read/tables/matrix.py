@@ -6,13 +6,14 @@ import numpy as np
 
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_TABLE_PLACES
+from pillion.model.messages import warn
 from pillion.read.tables.columns import candidate_columns, missing_roles
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
 from pillion.read.tables.headers import MATRIX, ROADS, words_of
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.opening import read_grid
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.roads import check_lengths
 from pillion.travel.matrix import Matrix
 

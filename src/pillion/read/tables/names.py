@@ -6,8 +6,9 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from pillion.model.arrays import Ints, ints
+from pillion.model.messages import warn
 from pillion.read.tables.headers import plain
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 
 UNKNOWN = -1
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))

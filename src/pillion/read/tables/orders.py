@@ -7,13 +7,14 @@ import numpy as np
 
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LOADS, MAX_ORDERS
+from pillion.model.messages import warn
 from pillion.model.problem import Order
 from pillion.read.tables.columns import flag_for
 from pillion.read.tables.grid import Grid, cell_text
 from pillion.read.tables.headers import ORDERS, fit
 from pillion.read.tables.names import Names, tidy
 from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table, find_table
 
 

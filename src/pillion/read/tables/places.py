@@ -9,11 +9,12 @@ import numpy as np
 from pillion.model.arrays import Floats, Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH
+from pillion.model.messages import warn
 from pillion.read.tables.grid import Grid
 from pillion.read.tables.headers import PLACES
 from pillion.read.tables.names import UNKNOWN, Names
 from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table, read_table
 
 

@@ -1,10 +1,9 @@
 """What the tables of one job share: the flags that settle doubts, and the faults found so far."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pillion.model.errors import InputError, PillionWarning
+from pillion.model.errors import InputError
 
 FAULTS_SHOWN = 10
 
@@ -37,10 +36,6 @@ class Reading:
         if self._faults:
             more = [f"... and {self._unshown:,} more"] if self._unshown else []
             raise InputError("\n".join(self._faults + more))
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, PillionWarning, stacklevel=2)
 
 
 def quoted(value: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pillion.model.errors import InputError
+from pillion.model.messages import warn
 from pillion.read.tables.columns import (
     NO_COLUMN,
     candidate_columns,
@@ -16,7 +17,7 @@ from pillion.read.tables.columns import (
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, filled_cells, used_width
 from pillion.read.tables.headers import PLACES, Kind, fit, words_of
 from pillion.read.tables.opening import read_grid
-from pillion.read.tables.reading import Reading, quoted, warn
+from pillion.read.tables.reading import Reading, quoted
 
 
 @dataclass

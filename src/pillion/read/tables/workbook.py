@@ -10,9 +10,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_SHEET_CELLS
+from pillion.model.messages import warn
 from pillion.read.source import check_size
 from pillion.read.tables.grid import Grid, cell_text
-from pillion.read.tables.reading import warn
 
 _XLSX_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _XLSX_NO_VALUE = re.compile(

@@ -35,8 +35,9 @@ def check_reach(problem: Problem, network: Network, loads: Loads, carried: Ints)
                 raise NoRoundError(f"{end} cannot be reached from {home}")
             returns = travel.router.reachable(problem.end, backwards=True)
             blame(~returns[problem.drops[orders]], "{drop!r} cannot be left: no way leads to {end}")
-    elif isinstance(travel, Matrix):
+    if isinstance(travel, Matrix) or problem.costs is not travel:
         blame(*no_carriage)
+    if isinstance(travel, Matrix):
         ways = network.legs.block(*map(np.arange, map(len, (network.supply, network.demand))))
         lone = network.group_loads[network.drop_group[loads.drops]] == 1
         ways[loads.drops[lone], loads.pickups[lone]] = NO_WAY

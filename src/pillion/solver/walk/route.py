@@ -4,7 +4,7 @@ import numpy as np
 
 from pillion.model.arrays import Ints, exact_dot
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.model.route import Block, Leg, Round, Ticks
+from pillion.model.route import Block, Leg, Round, Ticks, TimedLeg
 from pillion.solver.network import Loads, Network, Trips
 from pillion.solver.walk.euler import Cycle, walk
 
@@ -12,36 +12,63 @@ from pillion.solver.walk.euler import Cycle, walk
 def make_round(
     problem: Problem, network: Network, loads: Loads, carried: Ints, trips: Trips, bound: int
 ) -> Round:
-    """`carried` is the length of each order in `loads`; `bound` is on the empty length."""
+    """`carried` is the cost of each order in `loads`; `bound` is on the cost of the empty legs."""
     if not network.is_round(trips) or bound > trips.length:
         raise AssertionError("the search gave trips that are no round, or a bound above them")
-    places, number = problem.travel.places, problem.travel.scale.number
-    drops, pickups = network.legs.drops, network.legs.pickups
-
-    legs: list[Leg | None] = [
-        Leg(places[pickup], places[drop], order + 1, number(length))
-        for order, pickup, drop, length in _rows(
-            loads.orders, problem.pickups[loads.orders], problem.drops[loads.orders], carried
-        )
-    ]
-    legs.append(None)
-    arcs = trips.arcs
-    for drop, pickup, length in _rows(drops[arcs.tails], pickups[arcs.heads], arcs.lengths):
-        stays = pickup in (drop, ANYWHERE)
-        legs.append(None if stays else Leg(places[drop], places[pickup], None, number(length)))
+    drops, pickups, arcs = network.legs.drops, network.legs.pickups, trips.arcs
+    served = problem.served_at_home
+    at_home = np.full(served + 1, problem.home)
+    # Numbered as the circuit's arcs: loads, the free way home, trips; then the loads at home.
+    origins = np.concatenate(
+        [problem.pickups[loads.orders], at_home[:1], drops[arcs.tails], at_home[1:]]
+    )
+    ends = np.concatenate(
+        [problem.drops[loads.orders], at_home[:1], pickups[arcs.heads], at_home[1:]]
+    )
+    ends = np.where(ends == ANYWHERE, origins, ends)
+    orders = np.concatenate([loads.orders + 1, [0], 0 * trips.counts, np.arange(served) + 1])
+    counts = np.concatenate([loads.counts, trips.counts, np.ones(served, np.int64)])
+    lengths, seconds = np.concatenate([carried, [0], arcs.lengths, 0 * at_home[1:]]), None
+    if problem.timing:
+        lengths, seconds = problem.timing.measure(origins, ends)
+    legs = _legs(problem, _rows(origins, ends, orders, lengths), seconds)
 
     blocks = circuit(loads, trips)
-    home = places[problem.home]
-    blocks[0].arcs[:0] = range(len(legs), len(legs) + problem.served_at_home)
-    legs += (Leg(home, home, order + 1, number(0)) for order in range(problem.served_at_home))
+    blocks[0].arcs[:0] = range(len(legs) - served, len(legs))
     route = [
         Block(repeat, driven)
         for repeat, block in blocks
         if (driven := tuple(filter(None, map(legs.__getitem__, block))))
     ]
-    loaded = exact_dot(carried, loads.counts[:-1])
-    ticks = Ticks(loaded + trips.length, loaded, trips.length, loaded + bound)
-    return Round(problem, tuple(route), ticks)
+    length, loaded = exact_dot(lengths, counts), exact_dot(lengths, counts * (orders > 0))
+    loaded_cost = exact_dot(carried, loads.counts[:-1])
+    return Round(
+        problem=problem,
+        blocks=tuple(route),
+        ticks=Ticks(length, loaded, length - loaded),
+        time=None if seconds is None else exact_dot(seconds, counts),
+        cost_scale=problem.costs.scale,
+        cost=loaded_cost + trips.length,
+        loaded_cost=loaded_cost,
+        lower_bound=loaded_cost + bound,
+    )
+
+
+def _legs(problem: Problem, rows: list[list[int]], seconds: Ints | None) -> list[Leg | None]:
+    """From rows of origin, destination, order and length. None for staying in a place empty."""
+    places, number = problem.travel.places, problem.travel.scale.number
+    kind = Leg if seconds is None else TimedLeg
+    legs = [
+        kind(places[origin], places[end], order or None, number(length))
+        if order or origin != end
+        else None
+        for origin, end, order, length in rows
+    ]
+    if seconds is not None:
+        for leg, time in zip(legs, seconds.tolist(), strict=True):
+            if isinstance(leg, TimedLeg):
+                leg.seconds = time
+    return legs
 
 
 def circuit(loads: Loads, trips: Trips) -> list[Cycle]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pillion.model.arrays import Floats
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.map.labels import Label
 from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene
 from pillion.write.text import totals, verdict
@@ -21,7 +21,7 @@ MARGIN, ABOVE, BELOW = 10, 48, 52
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def plot(plan: Round, ax: Axes | None) -> Axes:
+def plot(plan: Result, ax: Axes | None) -> Axes:
     scene = make_scene(plan)
     if ax is None:
         from matplotlib import pyplot
@@ -31,7 +31,7 @@ def plot(plan: Round, ax: Axes | None) -> Axes:
     return ax
 
 
-def save_figure(plan: Round, file: BinaryIO, form: str) -> None:
+def save_figure(plan: Result, file: BinaryIO, form: str) -> None:
     scene, figure = make_scene(plan), Figure()
     _draw(plan, scene, _axes_for(scene, figure))
     # Without a date and with fixed ids, the same plan gives the same file.
@@ -49,7 +49,7 @@ def _axes_for(scene: Scene, figure: Figure) -> Axes:
     return figure.add_axes((left, BELOW / height, canvas.width / width, canvas.height / height))
 
 
-def _draw(plan: Round, scene: Scene, ax: Axes) -> None:
+def _draw(plan: Result, scene: Scene, ax: Axes) -> None:
     canvas = scene.canvas
     ax.set(xlim=(0, canvas.width), ylim=(0, canvas.height), aspect="equal")
     ax.set_axis_off()

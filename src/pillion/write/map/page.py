@@ -13,7 +13,7 @@ import numpy as np
 
 from pillion.model.arrays import Floats, ints
 from pillion.model.printable import printable
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
@@ -29,7 +29,7 @@ _STAR = (
 )
 
 
-def page_html(plan: Round) -> str:
+def page_html(plan: Result) -> str:
     scene = make_scene(plan)
     strokes = scene.strokes or _first_strokes(plan, scene)
     shown = [stroke.step for stroke in strokes]
@@ -60,7 +60,7 @@ def page_html(plan: Round) -> str:
     )
 
 
-def _first_strokes(plan: Round, scene: Scene) -> list[Stroke]:
+def _first_strokes(plan: Result, scene: Scene) -> list[Stroke]:
     """For a plan drawn as flows: the legs that can be picked from the list."""
     travel, listed = plan.problem.travel, list(islice(steps(plan, UNROLLED), MAX_LISTED))
     ends = ints([[travel.positions[place] for place in step.leg[:2]] for step in listed])
@@ -69,7 +69,7 @@ def _first_strokes(plan: Round, scene: Scene) -> list[Stroke]:
     return [Stroke(step, line, 0 * line) for step, line in zip(listed, lines, strict=True)]
 
 
-def _drawing(plan: Round, scene: Scene) -> Iterator[str]:
+def _drawing(plan: Result, scene: Scene) -> Iterator[str]:
     roads = scene.roads
     if (points := sum(map(len, roads))) > MAX_ROAD_POINTS:
         roads = sorted(roads, key=lambda line: -np.abs(line[0] - line[-1]).sum())

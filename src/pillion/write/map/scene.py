@@ -9,7 +9,7 @@ import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.printable import printable
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.write.map.canvas import SMALL, Canvas
 from pillion.write.map.labels import MANY, Label, Labeller
 from pillion.write.map.lines import along, in_lanes, length_of
@@ -57,7 +57,7 @@ class Scene:
     notes: list[str] = field(default_factory=list)
 
 
-def make_scene(plan: Round) -> Scene:
+def make_scene(plan: Result) -> Scene:
     problem, canvas = plan.problem, Canvas(plan.problem)
     is_flow = driven_legs(plan) > UNROLLED
     traffic = traffic_of(plan)
@@ -108,7 +108,7 @@ def make_scene(plan: Round) -> Scene:
     return scene
 
 
-def _add_strokes(scene: Scene, plan: Round) -> None:
+def _add_strokes(scene: Scene, plan: Result) -> None:
     """Legs keep to the right, and those on one road drive side by side, the shortest innermost."""
     canvas, listed = scene.canvas, list(steps(plan, UNROLLED))
     ways = [_steps_of(canvas, plan.paths[step.leg[:2]]) for step in listed]

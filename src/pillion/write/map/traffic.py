@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.model.arrays import Arcs, Floats, ints, sum_by
-from pillion.model.route import Round
+from pillion.model.route import Result
 from pillion.travel.roads import Roads
 from pillion.write.map.canvas import Canvas
 
@@ -22,7 +22,7 @@ class Band(NamedTuple):
     lines: list[Floats]
 
 
-def traffic_of(plan: Round) -> dict[str, Arcs]:
+def traffic_of(plan: Result) -> dict[str, Arcs]:
     """For loaded and for empty driving: each road used, with its passes in place of a length."""
     travel, traffic = plan.problem.travel, {}
     for kind in ("loaded", "empty"):
