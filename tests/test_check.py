@@ -63,7 +63,7 @@ def test_a_table_allows_no_way_round(cli):
     [
         ("{", "line 1: this is not JSON"),
         ("[]", "'version' is missing"),
-        ('{"version": 2}', "newer"),
+        ('{"version": 3}', "newer"),
         ("[" * 10**5, "too deep"),
     ],
     ids=range(4),

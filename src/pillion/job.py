@@ -1,12 +1,11 @@
 """From a caller's problem to its plan. The command and the app are thin layers over `Job`."""
 
 import os
-import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pillion.check.round import CheckFailed, check_plan, parse_plan
+from pillion.check.replay import check_plan
 from pillion.model.errors import InputError, Interrupted, NoRoundError
 from pillion.model.messages import wording_errors
 from pillion.model.problem import Problem, make_problem
@@ -65,10 +64,7 @@ class Job(Inputs):
             text = decode_marked(data, name) or decode_as(data, "utf-8", name)
         else:
             raise InputError(f"a plan or the path of one is needed, not {type(plan).__name__}")
-        try:
-            return check_plan(parse_plan(text, name), self.problem)
-        except CheckFailed as error:
-            raise CheckFailed(f"{name} fails the check: {error}") from None
+        return check_plan(text, name, self.problem)
 
 
 def solve(
@@ -90,13 +86,13 @@ def solve(
     once a first plan exists; None runs until the proof. `progress` is called on this thread, about
     ten times a second. Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
-    started = time.monotonic()
+    settings = Settings(time_limit, seed, threads, progress)
     if hasattr(orders, "columns"):
         from pillion.read.tables.orders import orders_from_frame
 
         orders = orders_from_frame(orders)
     problem = make_problem(travel, orders, home, end, open)
-    return _plan_for(problem, Settings(time_limit, seed, threads, progress, started))
+    return _plan_for(problem, settings)
 
 
 def _plan_for(problem: Problem, settings: Settings, files: Sequence[str] = ()) -> Plan:

@@ -5,11 +5,19 @@ The contest program starts here without argparse, NumPy or anything else that is
 
 import os
 import sys
-import time
 
 from pillion.cli.contest import run_contest
-from pillion.cli.status import BAD_INPUT, FAILED, INTERRUPTED, OK, complain
-from pillion.model.errors import InputError, PillionError
+from pillion.cli.status import (
+    BAD_INPUT,
+    FAILED,
+    INTERRUPTED,
+    OK,
+    complain,
+    plug_closed_streams,
+    silence,
+)
+from pillion.model.errors import InputError, PillionError, is_lack_of_memory
+from pillion.model.stopwatch import STOPWATCH
 
 
 def run() -> None:
@@ -19,6 +27,7 @@ def run() -> None:
     # Nothing here multiplies large matrices, and idle BLAS threads cost time at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 50, 50)
+    plug_closed_streams()
     status = main(sys.argv[1:])
     threading = sys.modules.get("threading")
     if threading and threading.active_count() > 1:
@@ -29,25 +38,27 @@ def run() -> None:
 
 
 def main(arguments: list[str]) -> int:
-    started = time.monotonic()
+    started = STOPWATCH.now()
     try:
         status = _dispatch(arguments, started)
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except PillionError as error:
         complain(str(error))
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         complain("interrupted")
         return INTERRUPTED
-    except MemoryError:
-        complain("there is not enough memory for this input")
-        return BAD_INPUT
-    except OSError as error:
-        # What is still buffered must not fail a second time on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        if is_lack_of_memory(error):
+            complain("memory ran out before there was a plan to give")
+            return BAD_INPUT
+        if not isinstance(error, OSError):
+            raise
+        silence(1)
         if isinstance(error, BrokenPipeError):
             return OK
-        complain(f"the output cannot be written: {error.strerror}")
+        complain(f"{error.filename or 'the output cannot be written'}: {error.strerror or error}")
         return BAD_INPUT
     return status
 

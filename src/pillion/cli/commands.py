@@ -1,7 +1,10 @@
 """`solve` and `check`: read, hand over, write."""
 
+import logging
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
@@ -9,7 +12,7 @@ from pillion.cli.arguments import make_parser
 from pillion.cli.contest import run_contest
 from pillion.cli.output import Output
 from pillion.cli.progress import progress_line
-from pillion.cli.status import INTERRUPTED, LOADS_LEFT, OK, complain
+from pillion.cli.status import INTERRUPTED, LOADS_LEFT, OK, check_standard_output, complain
 from pillion.job import Job
 from pillion.model.errors import Interrupted, PillionWarning
 from pillion.model.messages import naming_flags
@@ -24,7 +27,7 @@ def run_command(arguments: list[str], started: float) -> int:
         options = parser.parse_args(arguments)
     except SystemExit:  # after --help
         return OK
-    with warnings.catch_warnings(), naming_flags():
+    with warnings.catch_warnings(), naming_flags(), _notices(getattr(options, "quiet", False)):
         warnings.simplefilter("always", PillionWarning)
         warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         match options.command:
@@ -43,7 +46,25 @@ def run_command(arguments: list[str], started: float) -> int:
     return OK
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
+
+
+@contextmanager
+def _notices(is_quiet: bool) -> Iterator[None]:
+    """What the library logs, such as that it is compiling."""
+    handler = logging.NullHandler() if is_quiet else _Notices()
+    logging.getLogger("pillion").addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger("pillion").removeHandler(handler)
+
+
 def _solve(options: Namespace, started: float) -> int:
+    if options.output in (None, "-"):
+        check_standard_output()
     output = Output(options, files_of(Inputs(**_keywords(options))))
     job = Job(**_keywords(options))
     output.check(job.problem)

@@ -2,7 +2,7 @@
 
 import sys
 
-from pillion.cli.status import OK
+from pillion.cli.status import OK, check_standard_output
 from pillion.contest import shortest_round
 from pillion.model.errors import PillionError
 from pillion.read.contest import read_contest
@@ -10,6 +10,7 @@ from pillion.read.source import read_bytes, source_name
 
 
 def run_contest(path: str) -> int:
+    check_standard_output()
     name = source_name(path)
     for number, case in enumerate(read_contest(read_bytes(path), name), 1):
         try:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pillion.cli.status import tell
 from pillion.model.settings import Progress
 
 QUIET_SECONDS = 0.7
@@ -19,7 +20,7 @@ def progress_line(is_wanted: bool) -> Iterator[Callable[[Progress], None] | None
         nonlocal shown
         line = line[: shutil.get_terminal_size().columns - 1]
         if line != shown:
-            print(f"\r{line:{len(shown)}}", end="" if line else "\r", file=sys.stderr, flush=True)
+            tell(f"\r{line:{len(shown)}}" + ("" if line else "\r"))
         shown = line
 
     def show(progress: Progress) -> None:

@@ -1,8 +1,9 @@
 """What a search shares with the thread that waits for it: the deadline, and a way to stop."""
 
 import math
-import time
 from abc import ABC, abstractmethod
+
+from pillion.model.stopwatch import STOPWATCH
 
 
 class Stopped(Exception):
@@ -11,8 +12,22 @@ class Stopped(Exception):
 
 class Clock(ABC):
     def __init__(self, deadline: float = math.inf, stage: str = "") -> None:
-        self.deadline, self.stage = deadline, stage
+        self.deadline, self._stage = deadline, stage
+        self.warnings: list[str] = []
         self._cancelled = False
+
+    @property
+    def stage(self) -> str:
+        return "compile" if STOPWATCH.is_paused else self._stage
+
+    @stage.setter
+    def stage(self, stage: str) -> None:
+        self._stage = stage
+
+    def warn(self, message: str) -> None:
+        """From any thread. The caller gets each warning once, on its own thread."""
+        if message not in self.warnings:
+            self.warnings.append(message)
 
     @property
     @abstractmethod
@@ -22,8 +37,12 @@ class Clock(ABC):
         self._cancelled = True
 
     @property
+    def seconds_left(self) -> float:
+        return self.deadline - STOPWATCH.now()
+
+    @property
     def is_late(self) -> bool:
-        return time.monotonic() >= self.deadline
+        return self.seconds_left <= 0
 
     @property
     def should_stop(self) -> bool:

@@ -1,13 +1,22 @@
 """Numba's decorator as Pillion uses it, and the heap that its kernels share."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
-
+from pillion.engine.room import need_room
 from pillion.model.arrays import Ints
+from pillion.model.stopwatch import STOPWATCH
+
+need_room(400)  # LLVM
+
+from numba import njit  # noqa: E402
+from numba.core import event  # noqa: E402
+
+from pillion.engine.cache import KernelCache, folders, is_writable  # noqa: E402
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
@@ -16,11 +25,38 @@ def kernel(function: Function) -> Function:
     Kernels allocate nothing: callers pass their work arrays in. That halves the compile time and
     spares the reference counting that would dominate small helpers.
     """
-    options = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    try:
-        return cast(Function, njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder for the cache can be written
-        return cast(Function, njit(**options)(function))
+    dispatcher = njit(**_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function, _OPTIONS)  # noqa: SLF001
+    return cast(Function, dispatcher)
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Stops the stopwatch while one of Pillion's kernels compiles, and says so the first time."""
+
+    has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        if not self._is_own(started):
+            return
+        STOPWATCH.pause()
+        if not self.has_spoken:
+            self.has_spoken = True
+            how_often = "this is done once"
+            if not is_writable():
+                how_often = f"{folders()[-1]} cannot be written, so set NUMBA_CACHE_DIR to keep it"
+            logging.getLogger("pillion").warning(
+                "compiling the search, outside the time limit; %s", how_often
+            )
+
+    def on_end(self, ended: Any) -> None:
+        if self._is_own(ended):
+            STOPWATCH.resume()
+
+    def _is_own(self, compiling: Any) -> bool:
+        return str(compiling.data["dispatcher"].py_func.__module__ or "").startswith("pillion.")
+
+
+event.register("numba:compile", _Compiling())
 
 
 @kernel

@@ -32,3 +32,19 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, plan: "Any") -> None:
         super().__init__()
         self.plan = plan
+
+    def __reduce__(self) -> "tuple[Any, ...]":
+        return type(self), (self.plan,)
+
+
+def is_lack_of_memory(error: BaseException | None) -> bool:
+    """Libraries that cannot be loaded, or threads started, for want of memory say so variously."""
+    signs = "failed to map", "cannot allocate", "bad_alloc", "start new thread", "out of memory"
+    while error is not None:
+        is_systems = isinstance(error, ImportError | OSError | RuntimeError)
+        if isinstance(error, MemoryError) or (
+            is_systems and any(sign in str(error).lower() for sign in signs)
+        ):
+            return True
+        error = error.__cause__ or error.__context__
+    return False

@@ -2,13 +2,13 @@
 
 import math
 import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from pillion.model.errors import InputError
+from pillion.model.stopwatch import STOPWATCH
 
 
 class Progress(NamedTuple):
@@ -27,7 +27,7 @@ class Settings:
     seed: int = 0
     threads: int | None = None
     progress: Callable[[Progress], object] | None = None
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=STOPWATCH.now)
 
     def __post_init__(self) -> None:
         limit: Any = self.time_limit
@@ -43,6 +43,10 @@ class Settings:
     @property
     def deadline(self) -> float:
         return self.started + (math.inf if self.time_limit is None else self.time_limit)
+
+    @property
+    def elapsed(self) -> float:
+        return STOPWATCH.now() - self.started
 
     @property
     def cores(self) -> int:

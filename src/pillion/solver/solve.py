@@ -1,6 +1,5 @@
 """Runs the stages beside a clock, and turns their best trips into a round."""
 
-import time
 from functools import partial
 
 from pillion.engine.supervise import supervise
@@ -38,7 +37,7 @@ def solve_round(problem: Problem, settings: Settings) -> Round:
         if settings.progress:
             bound, best, number = control.bound, control.best, travel.scale.number
             length = None if best is None else number(loaded + best.length)
-            elapsed = time.monotonic() - settings.started
+            elapsed = settings.elapsed
             settings.progress(Progress(control.stage, length, number(loaded + bound), elapsed))
 
     def best_round() -> Round:

@@ -1,0 +1,75 @@
+"""Reads a saved plan of any format version, with every field present and of its type."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from pillion.model.errors import InputError
+from pillion.model.route import FLEET_VERSION, ROUND_VERSION
+
+Saved = dict[str, Any]
+_NUMBER, _NONE = (int, Decimal), type(None)
+
+
+def parse_plan(text: str, name: str) -> Saved:
+    try:
+        plan = json.loads(text, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: this is not JSON: {error.msg}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError(f"{name}: this JSON is too deep, or a number in it too long") from None
+    if (version := _field(plan, "version", (int,), name)) not in (ROUND_VERSION, FLEET_VERSION):
+        raise InputError(f"{name}: this plan has version {version}, which needs a newer Pillion")
+    is_fleet = version == FLEET_VERSION
+    _field(plan, "status", (str,), name)
+    for total in ("length", "loaded", "empty", "lower_bound"):
+        _field(plan, total, _NUMBER, name)
+    if is_fleet or "minimize" in plan or "cost" in plan:
+        _field(plan, "minimize", (str,), name)
+        _field(plan, "cost", _NUMBER, name)
+    if is_fleet or "time" in plan:
+        _field(plan, "time", (int,), name)
+    if is_fleet:
+        _parse_fleet(plan, name)
+    else:
+        for number, block in enumerate(_field(plan, "route", (list,), name), 1):
+            _parse_legs(block, ("time",) * ("time" in plan), f"{name}, block {number}")
+    return dict(plan)
+
+
+def _parse_fleet(plan: Saved, name: str) -> None:
+    for key in ("vehicles", "vehicles_at_least", *["loads_at_most"] * ("loads_at_most" in plan)):
+        _field(plan, key, (int,), name)
+    _field(plan, "day", (str, _NONE), name)
+    for number, shift in enumerate(_field(plan, "shifts", (list,), name), 1):
+        _field(shift, "vehicle", (str,), f"{name}, shift {number}")
+        _parse_legs(shift, ("depart", "arrive"), f"{name}, shift {number}")
+    for number, left in enumerate(_field(plan, "unserved", (list,), name), 1):
+        for key, kind in ("order", int), ("count", int), ("reason", str):
+            _field(left, key, (kind,), f"{name}, unserved {number}")
+
+
+def _parse_legs(block: Any, times: tuple[str, ...], name: str) -> None:
+    _field(block, "repeat", (int,), name)
+    for at, leg in enumerate(_field(block, "legs", (list,), name), 1):
+        where = f"{name}, leg {at}"
+        _field(leg, "from", (str,), where)
+        _field(leg, "to", (str,), where)
+        _field(leg, "order", (int, _NONE), where)
+        _field(leg, "length", _NUMBER, where)
+        for key in times:
+            _field(leg, key, (int,), where)
+        if "path" in leg and not all(type(p) is str for p in _field(leg, "path", (list,), where)):
+            raise InputError(f"{where}: 'path' must list places as strings")
+
+
+def _field(owner: Any, key: str, types: tuple[type, ...], where: str) -> Any:
+    if not isinstance(owner, dict) or key not in owner:
+        raise InputError(f"{where}: {key!r} is missing")
+    value = owner[key]
+    is_sane = type(value) is not Decimal or abs(value.adjusted()) <= 40
+    if is_sane and type(value) is Decimal and value == int(value):
+        value = owner[key] = int(value)
+    if type(value) not in types or not is_sane:
+        raise InputError(f"{where}: {key!r} cannot be {json.dumps(value, default=float)[:40]}")
+    return value

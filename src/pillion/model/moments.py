@@ -1,0 +1,20 @@
+"""Moments and durations as messages give them."""
+
+from datetime import date, timedelta
+
+DAY = 86_400
+
+
+def moment_text(seconds: int, day: date | None) -> str:
+    """06:42 or 06:42:10; past midnight 25:10, or where there are dates, with its date."""
+    prefix = "-" if seconds < 0 else ""
+    if day and 0 < day.toordinal() + seconds // DAY <= date.max.toordinal():
+        prefix, seconds = f"{day + timedelta(seconds // DAY)} ", seconds % DAY
+    minutes, rest = divmod(abs(seconds), 60)
+    return f"{prefix}{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def duration_text(seconds: int) -> str:
+    """Exact, as in 7 h 20 min."""
+    parts = zip((seconds // 3600, seconds // 60 % 60, seconds % 60), ("h", "min", "s"), strict=True)
+    return " ".join(f"{number} {unit}" for number, unit in parts if number) or "0 s"
