@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pillion.model.arrays import NO_WAY
 from pillion.model.errors import InputError
-from pillion.model.problem import Problem, make_problem
+from pillion.model.limits import MAX_FLEET_ORDERS
+from pillion.model.problem import ANYWHERE, Problem, make_problem
 from pillion.model.report import Report
 from pillion.model.travel import Geography, Travel
+from pillion.model.units import SECONDS
 from pillion.read.case import as_problem
 from pillion.read.contest import read_contest
+from pillion.read.fleet import FleetReader, read_rules, vehicles_table
 from pillion.read.inputs import Inputs
+from pillion.read.options import is_fleet, start_reading, unit_of
 from pillion.read.source import decode_marked, read_bytes, source_name
 from pillion.read.tables.columns import NO_COLUMN
 from pillion.read.tables.headers import ORDERS
@@ -23,9 +29,18 @@ from pillion.read.tables.orders import orders_from_table
 from pillion.read.tables.places import Places, read_places
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.roads import read_roads
-from pillion.read.tables.table import read_table
+from pillion.read.tables.table import Table, read_table
+from pillion.read.timing import (
+    by_own_lengths,
+    by_speed,
+    by_table,
+    minimizes_time,
+    needs_times,
+    no_times,
+)
 from pillion.read.tsplib import is_tsplib, read_tsplib
 from pillion.travel.points import Points
+from pillion.travel.roads import Roads
 
 
 class Loaded(NamedTuple):
@@ -36,20 +51,12 @@ class Loaded(NamedTuple):
 
 
 def read_problem(inputs: Inputs) -> Loaded:
-    reading = Reading(
-        inputs.encoding,
-        {"point": ".", "comma": ","}.get(inputs.decimal or ""),
-        {role: str(header) for role, header in (inputs.column or {}).items()},
-        dict(inputs.sheet or {}),
-        inputs.ignore_case,
-    )
+    reading = start_reading(inputs)
     tables = [path for path in (inputs.orders, inputs.roads, inputs.matrix, inputs.places) if path]
     if len(tables) == 1 and not inputs.osm:
         return _read_whole(inputs)
     if inputs.case is not None:
         raise InputError("--case is for a contest file, which has its own roads")
-    if inputs.home is None:
-        raise InputError("say where the round starts with --home PLACE")
     if inputs.osm and not inputs.places:
         raise InputError("--osm needs --places, a list of names with latitudes and longitudes")
     if inputs.metric and (inputs.roads or inputs.matrix or inputs.osm):
@@ -61,7 +68,7 @@ def read_problem(inputs: Inputs) -> Loaded:
     for role in (role for role in shared if reading.columns.get(role, "").isdecimal()):
         raise InputError(f"--column {role}: two tables have one; say which, as in orders.{role}=")
     reading.paths, reading.names = tables, [str(inputs.home), str(inputs.end or "")]
-    return _read_tables(inputs, str(inputs.home), reading)
+    return _read_tables(inputs, reading)
 
 
 def _read_whole(inputs: Inputs) -> Loaded:
@@ -100,26 +107,34 @@ def _read_whole(inputs: Inputs) -> Loaded:
         raise InputError(f"{where}: {error}") from None
 
 
-def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Loaded:
+def _read_tables(inputs: Inputs, reading: Reading) -> Loaded:
     on_earth = None if inputs.metric is None else inputs.metric == "great-circle"
     places = None
     if inputs.places:
         places = read_places(inputs.places, reading, True if inputs.osm else on_earth)
     build: Callable[[], Travel]
+    rules, timed = read_rules(inputs, reading), None
     if inputs.roads:
-        names, build = read_roads(inputs.roads, reading)
+        wants = (needs_times(inputs) or inputs.time_unit) and not (inputs.speed or inputs.times)
+        names, build, timed = read_roads(inputs.roads, reading, inputs.oneway, bool(wants))
     elif inputs.matrix:
         names, build = read_matrix(inputs.matrix, reading)
     else:
         assert places
         names, build = places.names, partial(_points, places, inputs.metric)
 
-    ends = [home] if inputs.end is None else [home, str(inputs.end)]
-    positions = names.find(ends, ["--home", "--end"].__getitem__).tolist()
+    vehicles = vehicles_table(inputs, reading)
+    ends = _ends(inputs, vehicles, names)
+    positions = [at for pair in ends for at in pair if at != ANYWHERE]
     table = read_table(inputs.orders, ORDERS, reading)
     unused = reading.columns.keys() - reading.columns_used
     for flag in sorted(flag for flag in unused if reading.columns[flag] != NO_COLUMN):
         reading.fault(f"--column {flag}", f"no table has a column {quoted(reading.columns[flag])}")
+    if is_fleet(inputs) and len(table) > MAX_FLEET_ORDERS:
+        raise InputError(
+            f"{table.name}: {len(table):,} orders; a fleet's limit is {MAX_FLEET_ORDERS:,}"
+        )
+    fleet = FleetReader(inputs, rules, table, vehicles, reading) if is_fleet(inputs) else None
     orders = orders_from_table(table, names, reading)
 
     if places and inputs.osm:
@@ -131,10 +146,59 @@ def _read_tables(inputs: Inputs, home: str, reading: Reading) -> Loaded:
         travel = build()
         if places and names is not places.names:
             travel.geography = _geography(names, places)
-    start, *end = (names.places[position] for position in positions)
-    problem = make_problem(travel, orders, start, end[0] if end else None, inputs.open)
+    travel.unit = travel.unit or unit_of(inputs.unit, "unit")
+    ends = [
+        (
+            travel.positions[names.places[home]],
+            end if end == ANYWHERE else travel.positions[names.places[end]],
+        )
+        for home, end in ends
+    ]
+    problem = replace(make_problem(travel, orders, travel.places[ends[0][0]]), end=ends[0][1])
+    timing = None
+    if inputs.speed is not None:
+        timing = by_speed(travel, inputs)
+    elif inputs.times is not None:
+        labels, build_times = read_matrix(inputs.times, reading)
+        reading.stop_at_faults()
+        times = build_times()
+        every = np.arange(len(times.places))
+        ticks = times.table(every, every)
+        size = SECONDS.get(times.unit or reading.time_unit, 1) / 10**times.scale.decimals
+        stops = np.concatenate([problem.pickups, problem.drops, np.ravel(ends)])
+        seconds = np.where(ticks < NO_WAY, ticks * size, np.nan)
+        timing = by_table(travel, labels, seconds, stops[stops >= 0], inputs, reading)
+    elif timed and isinstance(travel, Roads):
+        timing = timed(travel, minimizes_time(inputs))
+    elif needs_times(inputs):
+        if travel.unit not in SECONDS:
+            raise no_times(inputs)
+        timing = by_own_lengths(travel, travel.unit, inputs)
+    problem = replace(problem, timing=timing)
+    if fleet:
+        unit = "s" if minimizes_time(inputs) else travel.unit
+        problem = replace(problem, fleet=fleet.fleet(ends, int(problem.counts.sum()), unit))
     grid = table.grid
     return Loaded(problem, lambda order: grid.name if order is None else grid.where(order - 1))
+
+
+def _ends(inputs: Inputs, vehicles: Table, names: Names) -> list[tuple[int, int]]:
+    def position(role: str, row: int) -> int | None:
+        cell = vehicles.column(role)[row].strip() if role in vehicles.columns else ""
+        if role == "end" and cell.lower() == "open":
+            return ANYWHERE
+        if cell:
+            return int(names.find([cell], lambda _: vehicles.where(row))[0])
+        given = getattr(inputs, role)
+        return None if given is None else int(names.find([str(given)], lambda _: f"--{role}")[0])
+
+    ends = []
+    for row in range(len(vehicles)):
+        home, end = position("home", row), position("end", row)
+        if home is None:
+            raise InputError("say where the round starts with --home PLACE")
+        ends.append((home, end if end is not None else ANYWHERE if inputs.open else home))
+    return ends
 
 
 def _points(places: Places, metric: str | None) -> Points:

@@ -39,7 +39,7 @@ def settle_columns(
         ):
             reading.columns_used.add(flag)
         # Any of several labels serves to name an order.
-        if len(cells) > 1 and (kind, role) != (ORDERS, "name"):
+        if len(cells) > 1 and (kind, role) != (ORDERS, "name") and role != "time":
             names = " and ".join(f"{at + 1} {quoted(header[at])}" for at in cells)
             raise InputError(
                 f"{where}: columns {names} could each be the {role!r}; "

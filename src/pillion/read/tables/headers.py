@@ -6,14 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-UNITS = {
-    **dict.fromkeys(("km", "kilometres", "kilometers", "kilometry", "kilometrach"), "km"),
-    **dict.fromkeys(("m", "metres", "meters", "metry", "metrach"), "m"),
-    **dict.fromkeys(("mi", "miles", "mile"), "mi"),
-    **dict.fromkeys(("min", "minutes", "minuty", "minutach"), "min"),
-    **dict.fromkeys(("s", "sec", "seconds", "sekundy"), "s"),
-    **{unit: unit for unit in ("cm", "mm", "ft", "h")},
-}
+from pillion.model.units import UNITS
+
 _FILLERS = frozenset(
     "place location node point address city site stop id name code road of in w the total "
     "miejsce miejscowosc punkt adres miasto nazwa kod drogi deg degrees wgs84 coord coordinate "
@@ -88,13 +82,25 @@ _LON = Role.of(
 
 ORDERS = Kind(
     "orders",
-    {"from": _FROM, "to": _TO, "count": _COUNT, "name": _ORDER_NAME},
+    {"from": _FROM, "to": _TO, "count": _COUNT, "name": _ORDER_NAME}
+    | {
+        role: Role.of(role.replace("_", ""))
+        for role in "earliest latest window date drop_earliest drop_latest drop_window drop_date "
+        "load_time unload_time needs".split()
+    },
     ("from", "to"),
     Role.of("orders jobs loads trips zlecenia zamowienia kursy ladunki"),
 )
 ROADS = Kind(
     "roads",
-    {"from": _FROM, "to": _TO, "length": _LENGTH, "oneway": _ONEWAY, "twoway": _TWOWAY},
+    {
+        "from": _FROM,
+        "to": _TO,
+        "length": _LENGTH,
+        "oneway": _ONEWAY,
+        "twoway": _TWOWAY,
+        "time": Role.of("time traveltime duration czas czasprzejazdu", "min minutes minuty"),
+    },
     ("from", "to", "length"),
     Role.of("roads edges streets network drogi ulice siec"),
 )
@@ -112,6 +118,17 @@ PLACES = Kind(
     Role.of("places points locations coordinates sites miejsca punkty wspolrzedne"),
 )
 MATRIX = Kind("matrix", {}, (), Role.of("matrix distances table macierz odleglosci tabela"))
+TIMES = Kind("times", {}, (), Role.of("times durations czasy"))
+VEHICLES = Kind(
+    "vehicles",
+    {
+        role: Role.of(role)
+        for role in "name home end count start finish hours date shift cost has".split()
+    },
+    (),
+    Role.of("vehicles fleet trucks pojazdy flota"),
+)
+KINDS = {kind.name: kind for kind in (ORDERS, ROADS, PLACES, MATRIX, TIMES, VEHICLES)}
 
 
 def plain(text: str) -> str:
@@ -126,7 +143,7 @@ def words_of(header: str) -> tuple[tuple[str, ...], str]:
     text = plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header[:80]))
     every = re.findall(r"[^\W_]+", text)
     words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", text)) or every
-    unit = next((UNITS[word] for word in reversed(every) if word in UNITS), "")
+    unit = next((UNITS[word] for word in reversed(every) if word in UNITS and word != "in"), "")
     return tuple(words), unit
 
 

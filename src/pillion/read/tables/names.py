@@ -29,7 +29,7 @@ class Names:
 
     def __init__(self, source: str, reading: Reading) -> None:
         self.places: list[str] = []
-        self._source, self._reading = source, reading
+        self.source, self._reading = source, reading
         self._positions: dict[str, int] = {}
 
     def define(self, cells: list[str], where: Callable[[int], str]) -> Ints:
@@ -43,7 +43,7 @@ class Names:
                     self.places.append(name)
         for first, second, *_ in [each for each in self._spellings.values() if len(each) > 1][:1]:
             warn(
-                f"{self._source}: {quoted(self.places[first])} and {quoted(self.places[second])} "
+                f"{self.source}: {quoted(self.places[first])} and {quoted(self.places[second])} "
                 "are taken as different places; if they are one, use --ignore-case"
             )
         return self._reported(cells, found, where)
@@ -91,4 +91,4 @@ class Names:
             known = [each for each in known if each[:2] == key[:2] or each[-3:] == key[-3:]][:5000]
         nearest = difflib.get_close_matches(key, known or list(self._plain)[:5000], 1, 0)
         hint = "".join(f"; the nearest name is {quoted(self._plain[each])}" for each in nearest)
-        return f"{quoted(name)} is not a place in {self._source}{hint}"
+        return f"{quoted(name)} is not a place in {self.source}{hint}"

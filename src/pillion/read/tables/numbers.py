@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from pillion.model.arrays import Floats
+from pillion.model.units import UNITS
 from pillion.read.tables.grid import Number
-from pillion.read.tables.headers import UNITS
 from pillion.read.tables.reading import Reading, quoted
 
 _PLAIN = {

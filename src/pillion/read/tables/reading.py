@@ -17,6 +17,9 @@ class Reading:
     """Headers or column numbers, by role ("length") or by table and role ("roads.length")."""
     sheets: dict[str, str] = field(default_factory=dict)
     ignore_case: bool = False
+    time_unit: str = ""
+    notes: list[str] = field(default_factory=list)
+    """How things were taken, for the report."""
     paths: list[str] = field(default_factory=list)
     """All the tables. Their spelling, and that of the typed `names`, can reveal a code page."""
     names: list[str] = field(default_factory=list)

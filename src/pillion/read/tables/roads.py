@@ -7,10 +7,14 @@ import numpy as np
 from pillion.model.arrays import Floats, Mask
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH
+from pillion.model.timing import Timing
+from pillion.model.units import SECONDS
+from pillion.read.clock.durations import exact_seconds
 from pillion.read.tables.headers import ROADS
 from pillion.read.tables.names import Names
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.road_times import by_roads
 from pillion.read.tables.table import Table, read_table
 from pillion.travel.roads import Roads
 
@@ -24,7 +28,9 @@ _DIRECTIONS = {
 }
 
 
-def read_roads(path: str, reading: Reading) -> tuple[Names, Callable[[], Roads]]:
+def read_roads(
+    path: str, reading: Reading, is_oneway: bool, wants_times: bool
+) -> tuple[Names, Callable[[], Roads], Callable[[Roads, bool], Timing] | None]:
     """The places, and a way to build the roads once every table is known to be free of faults."""
     table = read_table(path, ROADS, reading)
     grid, names = table.grid, Names(table.grid.name, reading)
@@ -34,6 +40,15 @@ def read_roads(path: str, reading: Reading) -> tuple[Names, Callable[[], Roads]]
     lengths = numbers.read(table.column("length"), grid.where, "length")
     check_lengths(lengths, grid.where, reading)
     oneway = _one_ways(table, reading)
+    if is_oneway:
+        role = next((role for role in ("oneway", "twoway") if role in table.columns), None)
+        oneway |= np.array([not c.strip() for c in table.column(role)]) if role else True
+    timed = None
+    if wants_times and "time" in table.columns:
+        seconds = read_seconds(
+            table.column("time"), grid.where, table.unit("time"), grid.separator, reading
+        )
+        timed = by_roads((ends[::2], ends[1::2]), lengths, seconds, oneway)
 
     def build() -> Roads:
         try:
@@ -43,7 +58,21 @@ def read_roads(path: str, reading: Reading) -> tuple[Names, Callable[[], Roads]]
         roads.unit = numbers.unit
         return roads
 
-    return names, build
+    return names, build, timed
+
+
+def read_seconds(
+    cells: list[str], where: Callable[[int], str], unit: str, separator: str, reading: Reading
+) -> Floats:
+    marked = {cell: exact_seconds(cell) for cell in set(cells)}
+    bare = [cell if marked[cell] is None else "0" for cell in cells]
+    numbers = NumberReader(reading, separator).read(bare, where, "time")
+    unit = unit if unit in SECONDS else reading.time_unit
+    if not unit and numbers.any():
+        reading.fault(where(0), "the times have no unit; say it with --time-unit s|min|h")
+    seconds = numbers * SECONDS.get(unit, 1) + np.array([float(marked[c] or 0) for c in cells])
+    check_lengths(seconds, where, reading)
+    return np.asarray(seconds)
 
 
 def check_lengths(lengths: Floats, where: Callable[[int], str], reading: Reading) -> None:

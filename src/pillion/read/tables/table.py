@@ -28,6 +28,23 @@ class Table:
     header: Row | None
     columns: dict[str, int]
 
+    def __len__(self) -> int:
+        return len(self.grid.rows)
+
+    @property
+    def name(self) -> str:
+        return self.grid.name
+
+    @property
+    def separator(self) -> str:
+        return self.grid.separator
+
+    def where(self, row: int) -> str:
+        return self.grid.where(row) if self.grid.lines else self.name
+
+    def title(self, role: str) -> str:
+        return self.header[self.columns[role]] if self.header else role
+
     def column(self, role: str) -> list[str]:
         at = self.columns[role]
         return [row[at] for row in self.grid.rows]
@@ -50,9 +67,14 @@ class Table:
                 )
 
 
+def blank_table(name: str, kind: Kind) -> Table:
+    return Table(Grid(name, [[]], []), None, {})
+
+
 def read_table(path: str, kind: Kind, reading: Reading) -> Table:
     def is_header(row: Row) -> bool:
-        return not missing_roles(kind, candidate_columns(row, kind, reading))
+        found = candidate_columns(row, kind, reading)
+        return bool(found) and not missing_roles(kind, found)
 
     return find_table(read_grid(path, kind, reading, is_header), kind, reading)
 

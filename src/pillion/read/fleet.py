@@ -1,0 +1,232 @@
+"""The vehicles of a fleet job and the clock of its orders, from flags and tables."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from pillion.model.arrays import ints
+from pillion.model.errors import InputError
+from pillion.model.fleet import FOREVER, Fleet, Vehicle
+from pillion.model.limits import MAX_FLEET_LOADS, MAX_LENGTH, MAX_VEHICLE_ROWS
+from pillion.model.units import METRES, UNITS
+from pillion.read.clock.calendar import Calendar, Spans
+from pillion.read.clock.durations import Unreadable, exact_seconds, parse_duration
+from pillion.read.clock.moments import Moment, parse_span
+from pillion.read.inputs import Inputs
+from pillion.read.options import flag
+from pillion.read.tables.headers import VEHICLES
+from pillion.read.tables.names import tidy
+from pillion.read.tables.numbers import NumberReader
+from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.table import Table, blank_table, read_table
+from pillion.read.tables.times import dated_by, durations, equipment, parsed, spans
+
+T = TypeVar("T")
+_ANY = "any"
+
+
+class Rules(NamedTuple):
+    """What the flags say, for every row that does not say otherwise."""
+
+    count: int | None  # type: ignore[assignment]  # hides tuple.count
+    """None for as many as are needed."""
+    hours: tuple[Moment, Moment] | None
+    shift: int
+    load_time: int
+    unload_time: int
+
+
+def read_rules(inputs: Inputs, reading: Reading) -> Rules:
+    def value(name: str, parse: Callable[[str, str], T], default: T) -> T:
+        if (given := getattr(inputs, name)) is None:
+            return default
+        text = " - ".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+        try:
+            return parse(text, reading.time_unit)
+        except Unreadable as cause:
+            raise InputError(f"{flag(name)}: {quoted(text)} {cause}") from None
+
+    return Rules(
+        value("vehicles", _parse_fleet_size, None) if _is_count(inputs.vehicles) else 1,
+        value("hours", _parse_hours, None),
+        value("shift", parse_duration, FOREVER),
+        value("load_time", parse_duration, 0),
+        value("unload_time", parse_duration, 0),
+    )
+
+
+def vehicles_table(inputs: Inputs, reading: Reading) -> Table:
+    """Vehicles that flags alone describe are one blank row."""
+    if inputs.vehicles is None or _is_count(inputs.vehicles):
+        return blank_table("--hours", VEHICLES)
+    table = read_table(inputs.vehicles, VEHICLES, reading)
+    if not 1 <= len(table) <= MAX_VEHICLE_ROWS:
+        raise InputError(
+            f"{table.name}: {len(table):,} rows of vehicles; from 1 to {MAX_VEHICLE_ROWS:,} are "
+            "allowed, and vehicles that are alike can share a row with a count"
+        )
+    return table
+
+
+class FleetReader:
+    """Reads every cell at once. Homes and costs wait for the places and their unit."""
+
+    def __init__(
+        self, inputs: Inputs, rules: Rules, orders: Table, vehicles: Table, reading: Reading
+    ) -> None:
+        self._inputs, self._rules, self._reading = inputs, rules, reading
+        self._orders, self._vehicles = orders, vehicles
+        pickup = spans(orders, ("earliest", "latest", "window", "date"), "window", reading)
+        roles = ("drop_earliest", "drop_latest", "drop_window", "drop_date")
+        drop = spans(orders, roles, "drop window", reading)
+        days = [first or last for first, last in zip(pickup.opens, pickup.closes, strict=True)]
+        drop = drop._replace(opens=dated_by(drop.opens, days), closes=dated_by(drop.closes, days))
+        hours = self._hours()
+        self._handling = [
+            ints(durations(orders, "load_time", rules.load_time, reading)),
+            ints(durations(orders, "unload_time", rules.unload_time, reading)),
+        ]
+        self._shifts = durations(vehicles, "shift", rules.shift, reading)
+        self._counts = parsed(vehicles, "count", _parse_count, reading)
+        reading.stop_at_faults()
+        calendar = Calendar((pickup, drop), hours, inputs.date_order)
+        self._day = calendar.day
+        self._windows = [
+            ints(side) for s in (pickup, drop) for side in calendar.seconds(s, reading.fault)
+        ]
+        self._starts, self._finishes = calendar.seconds(hours, reading.fault)
+        reading.notes += calendar.notes
+
+    def fleet(self, ends: Sequence[tuple[int, int]], loads: int, cost_unit: str) -> Fleet:
+        """`ends` are each row's home and end, and `cost_unit` is that of what is minimised."""
+        table, reading = self._vehicles, self._reading
+        if loads > MAX_FLEET_LOADS:
+            raise InputError(
+                f"{self._orders.name}: {loads:,} loads; a fleet's limit is {MAX_FLEET_LOADS:,}"
+            )
+        counts = [self._rules.count if count is None else count for count in self._counts]
+        rows = zip(
+            _unique_names(table),
+            *zip(*ends, strict=True),
+            [max(loads, 1) if count in (None, _ANY) else count for count in counts],
+            self._starts,
+            self._finishes,
+            self._shifts,
+            self._costs(cost_unit),
+            equipment(table, "has", reading),
+            strict=True,
+        )
+        vehicles = [Vehicle(*row) for row in rows]
+        if idle := [vehicle.name for vehicle in vehicles if not vehicle.count]:
+            if len(idle) == len(vehicles):
+                reading.fault(table.name, "every count is 0, so there is no vehicle")
+            reading.notes.append(f"left out, with a count of 0: {', '.join(map(quoted, idle[:5]))}")
+        reading.stop_at_faults()
+        earliest, latest, drop_earliest, drop_latest = self._windows
+        load_time, unload_time = self._handling
+        return Fleet(
+            [vehicle for vehicle in vehicles if vehicle.count],
+            *(earliest, latest, drop_earliest, drop_latest, load_time, unload_time),
+            equipment(self._orders, "needs", reading),
+            self._day,
+            self._inputs.minimize == "vehicles",
+        )
+
+    def _hours(self) -> Spans:
+        table = self._vehicles
+        hours = spans(table, ("start", "finish", "hours", "date"), "shift", self._reading)
+        for side, default in zip(
+            (hours.opens, hours.closes), self._rules.hours or (), strict=False
+        ):
+            for row, own in enumerate(side):
+                if own is None:
+                    side[row] = default
+                elif own.seconds is None and not default.days:  # a date alone keeps the hours
+                    side[row] = default._replace(days=own.days)
+        opens, closes = dated_by(hours.opens, hours.closes), dated_by(hours.closes, hours.opens)
+        return hours._replace(opens=opens, closes=closes)
+
+    def _costs(self, unit: str) -> list[Decimal]:
+        table, reading, given = self._vehicles, self._reading, self._inputs.vehicle_cost
+        default = Decimal(0)
+        if given is not None:
+            default = _costs([str(given)], lambda _: "--vehicle-cost", unit, ",", reading)[0]
+        if "cost" not in table.columns:
+            return [default] * len(table)
+        cells, own = table.column("cost"), table.unit("cost")
+        cells = [f"{c} {own}" if own and c.strip()[-1:].isdigit() else c for c in cells]
+        costs = _costs(cells, table.where, unit, table.separator, reading)
+        return [cost if cell.strip() else default for cell, cost in zip(cells, costs, strict=True)]
+
+
+def _costs(
+    cells: list[str], where: Callable[[int], str], unit: str, separator: str, reading: Reading
+) -> list[Decimal]:
+    converted: dict[int, Fraction] = {}
+    for row, cell in enumerate(cells):
+        found = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]{1,9})?) ?([a-z]+)", cell.strip().lower())
+        if unit == "s" and (seconds := exact_seconds(cell)) is not None:
+            converted[row] = seconds
+        elif found and unit in METRES and (own := UNITS.get(found[2], "")) in METRES:
+            converted[row] = Fraction(found[1]) * METRES[own] / METRES[unit]
+    bare = ["" if row in converted else cell for row, cell in enumerate(cells)]
+    numbers = NumberReader(reading, separator, unit).read(bare, where, "cost", blanks=[""])
+    costs = []
+    for row, number in enumerate(numbers.tolist()):
+        value = float(converted.get(row, number if number == number else 0))
+        if not 0 <= value <= MAX_LENGTH:
+            reading.fault(where(row), f"the cost {value:.15g} is not from 0 to {MAX_LENGTH:,}")
+            value = 0
+        costs.append(Decimal(f"{value:.6f}".rstrip("0").rstrip(".")))
+    return costs
+
+
+def _unique_names(table: Table) -> list[str]:
+    given = table.column("name") if "name" in table.columns else [""] * len(table)
+    names = [
+        tidy(name) or ("vehicle" if len(given) == 1 else f"vehicle {row}")
+        for row, name in enumerate(given, 1)
+    ]
+    taken, seen = set(names), Counter[str]()
+    for row, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name} ({seen[name]})" in taken:
+                seen[name] += 1
+            names[row] = f"{name} ({seen[name]})"
+            taken.add(names[row])
+    return names
+
+
+def _is_count(vehicles: object) -> bool:
+    """Whether --vehicles is meant as a number, even a bad one, and not as a table."""
+    if hasattr(vehicles, "columns") or isinstance(vehicles, list | tuple):
+        return False
+    return bool(re.fullmatch(r"(?i)\s*(any|true|false|[-+]?[0-9][0-9.,]*|)\s*", str(vehicles)))
+
+
+def _parse_count(text: str, _: str = "") -> int | str:
+    if (text := text.strip().lower()) in (_ANY, "unlimited", "inf"):
+        return _ANY
+    if (
+        not re.fullmatch(r"[0-9]{1,8}([.,]00?)?", text)
+        or int(re.split("[.,]", text)[0]) > MAX_FLEET_LOADS
+    ):
+        raise Unreadable(f"is not 'any' or a whole number up to {MAX_FLEET_LOADS:,}")
+    return int(re.split("[.,]", text)[0])
+
+
+def _parse_fleet_size(text: str, _: str) -> int | None:
+    if not (count := _parse_count(text)):
+        raise Unreadable("is no fleet; at least one vehicle is needed")
+    return count if isinstance(count, int) else None
+
+
+def _parse_hours(text: str, unit: str) -> tuple[Moment, Moment]:
+    first, last = parse_span(text, unit)
+    if first == last and first.seconds is not None:
+        raise Unreadable("is not a start and a finish, as in 06:00-16:00")
+    return first, last
