@@ -14,7 +14,7 @@ from pillion.write.formats import FORMATS, MAPS, Writer, extensions, format_of
 from pillion.write.frame import legs_frame
 from pillion.write.json import json_chunks
 from pillion.write.table import notebook_html
-from pillion.write.text import summary
+from pillion.write.headline import summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

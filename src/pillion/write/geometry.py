@@ -10,12 +10,17 @@ from pillion.model.travel import Geography
 
 
 def stops(problem: Problem) -> Ints:
-    """The places where the vehicle has something to do."""
+    """The places where a vehicle has something to do."""
     used = problem.counts > 0
-    places = np.concatenate(
-        [problem.pickups[used], problem.drops[used], [problem.home, problem.end]]
-    )
+    rows = problem.fleet.vehicles if problem.fleet else ()
+    ends = [problem.home, problem.end, *(place for row in rows for place in (row.home, row.end))]
+    places = np.concatenate([problem.pickups[used], problem.drops[used], ends])
     return np.unique(places[places != ANYWHERE])
+
+
+def homes(problem: Problem) -> list[int]:
+    rows = problem.fleet.vehicles if problem.fleet else ()
+    return list(dict.fromkeys(row.home for row in rows)) or [problem.home]
 
 
 def unlocated_stops(problem: Problem, geography: Geography) -> list[int]:

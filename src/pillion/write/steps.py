@@ -1,11 +1,14 @@
 """A plan's legs as every writer lists them: numbered in driving order, with a running total."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from pillion.model.printable import printable
 from pillion.model.route import Leg, Result
+
+UNROLLED = 250
+"""Up to this many legs are listed, and drawn, one by one."""
 
 
 class Step(NamedTuple):
@@ -44,21 +47,21 @@ def steps(plan: Result, unroll_up_to: int) -> Iterator[Step]:
         first += repeat * len(legs)
 
 
-def order_name(plan: Result, leg: Leg) -> str:
-    return (plan.problem.orders[leg.order - 1].name or "") if leg.order else ""
+def order_name(plan: Result, order: int | None) -> str:
+    return (plan.problem.orders[order - 1].name or "") if order else ""
 
 
-def cargo(plan: Result, leg: Leg) -> str:
+def cargo(plan: Result, order: int | None) -> str:
     """What a leg carries, in words."""
-    if leg.order is None:
+    if order is None:
         return "empty"
-    name = printable(order_name(plan, leg))
-    return f"order {leg.order} ({name})" if name else f"order {leg.order}"
+    name = printable(order_name(plan, order))
+    return f"order {order} ({name})" if name else f"order {order}"
 
 
-def length_text(plan: Result, ticks: int) -> str:
-    travel = plan.problem.travel
-    return f"{travel.scale.text(ticks)} {travel.unit}".rstrip()
+def via(plan: Result, leg: Sequence[Hashable]) -> str:
+    """The way between a leg's ends, in words."""
+    return ", ".join(map(printable, plan.path(leg)[1:-1]))
 
 
 def repeat_text(step: Step) -> str:

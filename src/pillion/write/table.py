@@ -1,46 +1,69 @@
-"""The itinerary as an HTML table, for the page and for notebooks."""
+"""The start of the itinerary as HTML tables, for notebooks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from itertools import islice
 
 from pillion.model.printable import printable
 from pillion.model.route import Result
-from pillion.write.steps import Step, cargo, driven_legs, listed_legs, repeat_text, steps
-from pillion.write.text import UNROLLED, totals, verdict
+from pillion.model.schedule import Schedule
+from pillion.write.duties import duties
+from pillion.write.figures import Readable
+from pillion.write.headline import summary
+from pillion.write.itinerary import LEFT_TITLES, FleetCells, RoundCells, is_number, left_cells
+from pillion.write.steps import UNROLLED, driven_legs, repeat_text, steps
 
 NOTEBOOK_ROWS = 30
-
-
-def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
-    text = plan.problem.travel.scale.text
-    rows = []
-    for step in shown:
-        if step.opens_block:
-            rows.append(f'<tr class="repeat"><td colspan="6">{repeat_text(step)}</td></tr>')
-        leg = step.leg
-        times = f" × {step.times}" if step.times > 1 else ""
-        cells = step.number, *leg[:2], cargo(plan, leg), text(step.ticks) + times, text(step.total)
-        row = "".join(f"<td>{_inert(cell)}</td>" for cell in cells)
-        rows.append(f'<tr class="leg {"loaded" if leg.order else "empty"}">{row}</tr>')
-    titles = "".join(f"<th>{t}</th>" for t in ("Leg", "From", "To", "Carrying", "Length", "Total"))
-    body = "\n".join(rows)
-    return f"<table><thead><tr>{titles}</tr></thead><tbody>\n{body}\n</tbody></table>"
-
-
-def is_partial(plan: Result, shown: Sequence[Step]) -> bool:
-    driven = driven_legs(plan)
-    return len(shown) < (driven if driven <= UNROLLED else listed_legs(plan))
+Row = Sequence[str]
+"""One of a single cell is a heading."""
 
 
 def notebook_html(plan: Result) -> str:
-    shown = list(islice(steps(plan, UNROLLED), NOTEBOOK_ROWS))
-    more = f"<p>The first of {driven_legs(plan):,} legs; <code>plan.legs()</code> gives all.</p>"
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(totals(plan))}</b> '
-        f"{escape(verdict(plan))}</p>{itinerary_html(plan, shown)}"
-        f"{more * is_partial(plan, shown)}</div>"
-    )
+    figures = Readable(plan)
+    first, *rest = map(_inert, summary(plan, figures).split("\n"))
+    parts = [f"<p><b>{first}</b><br>{'<br>'.join(rest)}</p>"]
+    legs = f"{driven_legs(plan):,} legs; <code>plan.to_frame()</code> gives the rest"
+    if isinstance(plan, Schedule):
+        if plan.unserved:
+            orders = f"{len(plan.unserved):,} orders; <code>plan.unserved</code> gives all"
+            parts += "<p><b>Left behind</b></p>", _table(LEFT_TITLES, left_cells(plan), orders)
+        cells = FleetCells(plan, figures)
+        parts.append(_table(["Leg", *cells.titles], _fleet_rows(plan, cells, figures), legs))
+    else:
+        plain = RoundCells(plan, figures)
+        parts.append(_table(["Leg", *plain.titles], _round_rows(plan, plain), legs))
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _round_rows(plan: Result, cells: RoundCells) -> Iterator[Row]:
+    was_repeated = False
+    for step in steps(plan, UNROLLED):
+        if step.opens_block or (was_repeated and step.times == 1):
+            yield [repeat_text(step) if step.opens_block else "Then once"]
+        was_repeated = step.times > 1
+        yield [str(step.number), *cells(step.leg)]
+
+
+def _fleet_rows(plan: Schedule, cells: FleetCells, figures: Readable) -> Iterator[Row]:
+    for duty in duties(plan, UNROLLED):
+        yield [f"{duty.name}: {duty.outline(figures)}"]
+        yield from ([str(move.number), *cells(move)] for move in duty.moves)
+
+
+def _table(titles: Row, rows: Iterable[Row], of_what: str) -> str:
+    sides = [f'style="text-align:{"right" if is_number(title) else "left"}"' for title in titles]
+
+    def line(cells: Row, tag: str = "td") -> str:
+        if len(cells) == 1:
+            heading = _inert(cells[0])
+            return f'<tr><th colspan="{len(titles)}" style="text-align:left">{heading}</th></tr>'
+        pairs = zip(sides, cells, strict=True)
+        return f"<tr>{''.join(f'<{tag} {side}>{_inert(cell)}</{tag}>' for side, cell in pairs)}</tr>"
+
+    shown = list(islice(rows, NOTEBOOK_ROWS + 1))
+    body = "\n".join(map(line, shown[:NOTEBOOK_ROWS]))
+    more = f"<p>The first of {of_what}.</p>" * (len(shown) > NOTEBOOK_ROWS)
+    return f"<table><thead>{line(titles, 'th')}</thead><tbody>\n{body}\n</tbody></table>{more}"
 
 
 def _inert(value: object) -> str:

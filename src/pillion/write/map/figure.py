@@ -14,7 +14,8 @@ from pillion.model.arrays import Floats
 from pillion.model.route import Result
 from pillion.write.map.labels import Label
 from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene
-from pillion.write.text import totals, verdict
+from pillion.write.figures import Readable
+from pillion.write.headline import summary
 
 MARGIN, ABOVE, BELOW = 10, 48, 52
 """Points round the map, for the totals above and the legend below."""
@@ -93,7 +94,7 @@ def _draw(plan: Result, scene: Scene, ax: Axes) -> None:
         handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False,
         fontsize=11 * text, handlelength=2.8,
     )  # fmt: skip
-    ax.set_title(f"{totals(plan)}\n{verdict(plan)}", fontsize=12 * text, pad=8, **_PLAIN)
+    ax.set_title(summary(plan, Readable(plan)), fontsize=12 * text, pad=8, **_PLAIN)
     ax.annotate(
         " · ".join(scene.notes), (0.5, 0), (0, -36 * text), xycoords="axes fraction",
         textcoords="offset points", ha="center", va="top", size=9 * text, color="#555555", **_PLAIN,

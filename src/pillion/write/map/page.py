@@ -18,8 +18,10 @@ from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
 from pillion.write.steps import driven_legs, steps
-from pillion.write.table import is_partial, itinerary_html
-from pillion.write.text import UNROLLED, totals, verdict
+from pillion.write.figures import Readable
+from pillion.write.headline import totals, verdict
+from pillion.write.steps import UNROLLED, Step, cargo, listed_legs, repeat_text
+from collections.abc import Sequence
 
 MAX_LISTED = 3000
 MAX_ROAD_POINTS = 250_000
@@ -45,8 +47,8 @@ def page_html(plan: Result) -> str:
     canvas = scene.canvas
     return Template(template).substitute(
         title=escape(printable(plan.problem.travel.places[plan.problem.home])),
-        totals=escape(totals(plan)),
-        verdict=escape(verdict(plan)),
+        totals=escape(totals(plan, Readable(plan))),
+        verdict=escape(verdict(plan, Readable(plan))),
         status=plan.status,
         notes=escape(" · ".join(scene.notes)),
         colours="".join(f"--{name}:{colour};" for name, colour in COLOURS.items()),
@@ -114,3 +116,26 @@ def _label(label: Label) -> str:
     classes = f"number {label.kind}" + " crowded" * label.is_crowded
     badge = f'<rect {box} rx="{height / 2:.1f}"/>'
     return f'<g class="{classes}" data-leg="{label.text}">{badge}{text}</g>'
+
+
+def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
+    text = plan.problem.travel.scale.text
+    rows = []
+    for step in shown:
+        if step.opens_block:
+            rows.append(f'<tr class="repeat"><td colspan="6">{repeat_text(step)}</td></tr>')
+        leg = step.leg
+        times = f" × {step.times}" if step.times > 1 else ""
+        cells = step.number, *leg[:2], cargo(plan, leg.order), text(step.ticks) + times, text(step.total)
+        row = "".join(f"<td>{escape(printable(cell))}</td>" for cell in cells)
+        rows.append(f'<tr class="leg {"loaded" if leg.order else "empty"}">{row}</tr>')
+    titles = "".join(f"<th>{t}</th>" for t in ("Leg", "From", "To", "Carrying", "Length", "Total"))
+    body = "\n".join(rows)
+    return f"<table><thead><tr>{titles}</tr></thead><tbody>\n{body}\n</tbody></table>"
+
+
+def is_partial(plan: Result, shown: Sequence[Step]) -> bool:
+    driven = driven_legs(plan)
+    return len(shown) < (driven if driven <= UNROLLED else listed_legs(plan))
+
+

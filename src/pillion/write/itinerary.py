@@ -1,0 +1,65 @@
+"""The cells of an itinerary in words, for the text, the notebook and the page."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from pillion.model.printable import printable
+from pillion.model.route import Leg, Result
+from pillion.model.schedule import Schedule
+from pillion.write.duties import Move, loads_left
+from pillion.write.figures import Exact, Readable
+from pillion.write.steps import cargo
+
+LEFT_TITLES = ("Order", "From", "To", "Loads", "Why")
+
+
+def is_number(title: str) -> bool:
+    """Such a column is set flush right."""
+    return title.split()[0] in ("Leg", "Length", "Total", "Time", "Loads")
+
+
+class RoundCells:
+    def __init__(self, plan: Result, figures: Exact) -> None:
+        self._plan, self._figures = plan, figures
+        time = ["Time"] * (plan.time is not None)
+        self.titles = ["From", "To", figures.length_title, *time, "Carrying"]
+
+    def __call__(self, leg: Leg) -> list[str]:
+        figures = self._figures
+        time = [] if leg.time is None else [figures.duration(leg.time)]
+        length = figures.number(figures.scale.ticks(leg.length))
+        return [*map(printable, leg[:2]), length, *time, cargo(self._plan, leg.order)]
+
+
+class FleetCells:
+    """Loading and unloading have columns only where they differ from departing and arriving."""
+
+    def __init__(self, plan: Schedule, figures: Readable) -> None:
+        self._plan, self._figures, self._clock = plan, figures, cache(figures.clock)
+        fleet = plan.fleet
+        waits = any(
+            leg.order and leg.arrive < fleet.drop_earliest[leg.order - 1] + plan.offset
+            for shift in plan.shifts
+            for leg in shift.legs
+        )
+        wanted = fleet.load_time.any(), True, True, waits, fleet.unload_time.any()
+        self._moments = [at for at, is_wanted in enumerate(wanted) if is_wanted]
+        names = "Load", "Depart", "Arrive", "Unload", "Done"
+        moments = [names[at] for at in self._moments]
+        self.titles = ["From", "To", *moments, figures.length_title, "Carrying"]
+
+    def __call__(self, move: Move) -> list[str]:
+        moments = (move.moments[at] for at in self._moments)
+        return [
+            *map(printable, move.leg[:2]),
+            *("" if at is None else self._clock(at) for at in moments),
+            self._figures.number(move.ticks),
+            cargo(self._plan, move.leg.order),
+        ]
+
+
+def left_cells(plan: Schedule) -> Iterator[list[str]]:
+    for left in loads_left(plan):
+        order = cargo(plan, left.order).removeprefix("order ")
+        ends = printable(left.origin), printable(left.destination)
+        yield [order, *ends, f"{left.loads:,}", printable(left.reason)]
