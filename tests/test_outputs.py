@@ -13,6 +13,7 @@ from oracle import KINDS, random_instance, street_grid
 from pyproj import Geod
 
 import pillion
+from pillion.write.formats import FORMATS, MAPS
 from pillion.write.map.layout import lay_out
 from pillion.write.map.page import page_html
 from pillion.write.map.scene import make_scene
@@ -177,3 +178,25 @@ def test_any_plan_can_be_drawn(kind):
                 .partition("<script>")[0]
                 .lower()
             )
+
+
+@pytest.mark.parametrize("form", FORMATS + MAPS)
+def test_python_saves_what_the_command_writes(cli, town, tmp_path, form):
+    name = "txt" if form == "text" else form
+    flag = "--map" if form in MAPS else "-o"
+    assert cli(f"solve --paths --semicolons {flag} command.{name}", *town).status == 0
+    plan = pillion.Job(town[0], places=town[2], osm=town[4], home="Garage").solve()
+    plan.save(f"python.{name}", paths=True, semicolons=True)
+    plan.save(held := io.BytesIO(), format=form, paths=True, semicolons=True)
+    written = (tmp_path / f"command.{name}").read_bytes()
+    assert written == (tmp_path / f"python.{name}").read_bytes() == held.getvalue()
+
+
+def test_save_refuses_what_it_cannot_write(tmp_path):
+    (orders := tmp_path / "o.csv").write_text("from,to\n1,4")
+    (roads := tmp_path / "r.csv").write_text("from,to,length\n1,4,2")
+    plan = pillion.Job(orders, roads=roads, home="1").solve()
+    for name, cause in [("o.csv", "overwrite"), ("p.doc", "extension"), ("p.gpx", "latitudes")]:
+        with pytest.raises(pillion.InputError, match=cause):
+            plan.save(tmp_path / name)
+    assert sorted(tmp_path.iterdir()) == [orders, roads] and orders.read_text() == "from,to\n1,4"

@@ -12,9 +12,9 @@ from pillion.model.schedule import Schedule, Shift, ShiftLeg, Unserved
 from pillion.write.files import as_bytes, check_target, replacing
 from pillion.write.formats import FORMATS, MAPS, Writer, extensions, format_of
 from pillion.write.frame import legs_frame
+from pillion.write.headline import summary
 from pillion.write.json import json_chunks
 from pillion.write.table import notebook_html
-from pillion.write.headline import summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,21 +1,15 @@
 """What GeoJSON and GPX share: where legs run on the Earth."""
 
-from collections.abc import Iterator
-from html import escape
-
 import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
-from pillion.model.printable import printable
 from pillion.model.problem import Problem
 from pillion.model.route import Leg, Result
 from pillion.model.schedule import ShiftLeg
 from pillion.model.travel import Geography
 from pillion.travel.points import Points, in_space
 from pillion.write.geometry import trace, unlocated_stops
-from pillion.write.json import quote, totals_members
-from pillion.write.steps import Step, cargo, order_name, repeat_text, steps
 
 UNROLLED = 20_000
 LONGEST_STRAIGHT = 20_000
@@ -44,5 +38,3 @@ def leg_line(plan: Result, geography: Geography, leg: Leg | ShiftLeg) -> Floats:
     x, y, z = np.linspace(start, end, int(leg.length // LONGEST_STRAIGHT) + 2)[1:-1].T
     between = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T
     return np.vstack([line[0], between, line[-1]])
-
-

@@ -38,7 +38,7 @@ def _features(plan: Result, geography: Geography) -> Iterator[str]:
     def driven(number: int, leg: Leg | ShiftLeg, ticks: int, times: int, more: str = "") -> str:
         properties = (
             f'"kind": "{"loaded" if leg.order else "empty"}", "leg": {number}, '
-            f'{trip(leg.origin, leg.destination, leg.order)}, '
+            f"{trip(leg.origin, leg.destination, leg.order)}, "
             f'"length": {travel.scale.text(ticks)}, "times": {times}'
         )
         properties += "" if leg.time is None else f', "time": {leg.time}'

@@ -58,7 +58,9 @@ def _table(titles: Row, rows: Iterable[Row], of_what: str) -> str:
             heading = _inert(cells[0])
             return f'<tr><th colspan="{len(titles)}" style="text-align:left">{heading}</th></tr>'
         pairs = zip(sides, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag} {side}>{_inert(cell)}</{tag}>' for side, cell in pairs)}</tr>"
+        return (
+            f"<tr>{''.join(f'<{tag} {side}>{_inert(cell)}</{tag}>' for side, cell in pairs)}</tr>"
+        )
 
     shown = list(islice(rows, NOTEBOOK_ROWS + 1))
     body = "\n".join(map(line, shown[:NOTEBOOK_ROWS]))

@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 
 from pillion.model.arrays import Floats
 from pillion.model.route import Result
-from pillion.write.map.labels import Label
-from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene
 from pillion.write.figures import Readable
 from pillion.write.headline import summary
+from pillion.write.map.labels import Label
+from pillion.write.map.scene import ARROW, COLOURS, Scene, make_scene
 
 MARGIN, ABOVE, BELOW = 10, 48, 52
 """Points round the map, for the totals above and the legend below."""

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import islice
@@ -14,14 +14,12 @@ import numpy as np
 from pillion.model.arrays import Floats, ints
 from pillion.model.printable import printable
 from pillion.model.route import Result
+from pillion.write.figures import Readable
+from pillion.write.headline import totals, verdict
 from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
-from pillion.write.steps import driven_legs, steps
-from pillion.write.figures import Readable
-from pillion.write.headline import totals, verdict
-from pillion.write.steps import UNROLLED, Step, cargo, listed_legs, repeat_text
-from collections.abc import Sequence
+from pillion.write.steps import UNROLLED, Step, cargo, driven_legs, listed_legs, repeat_text, steps
 
 MAX_LISTED = 3000
 MAX_ROAD_POINTS = 250_000
@@ -126,7 +124,13 @@ def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
             rows.append(f'<tr class="repeat"><td colspan="6">{repeat_text(step)}</td></tr>')
         leg = step.leg
         times = f" × {step.times}" if step.times > 1 else ""
-        cells = step.number, *leg[:2], cargo(plan, leg.order), text(step.ticks) + times, text(step.total)
+        cells = (
+            step.number,
+            *leg[:2],
+            cargo(plan, leg.order),
+            text(step.ticks) + times,
+            text(step.total),
+        )
         row = "".join(f"<td>{escape(printable(cell))}</td>" for cell in cells)
         rows.append(f'<tr class="leg {"loaded" if leg.order else "empty"}">{row}</tr>')
     titles = "".join(f"<th>{t}</th>" for t in ("Leg", "From", "To", "Carrying", "Length", "Total"))
@@ -137,5 +141,3 @@ def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
 def is_partial(plan: Result, shown: Sequence[Step]) -> bool:
     driven = driven_legs(plan)
     return len(shown) < (driven if driven <= UNROLLED else listed_legs(plan))
-
-

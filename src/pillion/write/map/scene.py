@@ -14,8 +14,7 @@ from pillion.write.map.canvas import SMALL, Canvas
 from pillion.write.map.labels import MANY, Label, Labeller
 from pillion.write.map.lines import along, in_lanes, length_of
 from pillion.write.map.traffic import Band, bands_of, traffic_of
-from pillion.write.steps import Step, driven_legs, steps
-from pillion.write.steps import UNROLLED
+from pillion.write.steps import UNROLLED, Step, driven_legs, steps
 
 # Blue and vermilion of Okabe and Ito, which stay apart in every kind of colour blindness.
 COLOURS = {"loaded": "#0072b2", "empty": "#d55e00", "road": "#cfcfcf", "ink": "#222222"}
