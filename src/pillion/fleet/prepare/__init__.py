@@ -1,0 +1,1 @@
+"""Stage prepare: measure every leg, and set aside what no vehicle can carry."""

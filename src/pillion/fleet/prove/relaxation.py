@@ -1,0 +1,147 @@
+"""The LP over a pool of duties. HiGHS only suggests duals; the bound is worked out in integers."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from pillion.engine.highs import open_highs
+from pillion.fleet.goal import Goal
+from pillion.fleet.instance import COST, COUNT, Instance
+from pillion.fleet.prove.pool import Pool, Row
+from pillion.model.arrays import Floats, Ints, exact_dot, ints
+
+ADDED_AT_ONCE = 300
+
+
+class Solution(NamedTuple):
+    bound: int
+    """Proven, for the plans that keep the rows and use only the pool's duties."""
+    slack: Floats
+    """For each duty, a little less than what driving it adds to the bound, unrounded."""
+    floor: float
+    """The bound less that unrounded bound."""
+    shares: Floats
+    is_sound: bool
+    """Whether the shares keep all rows."""
+    binding: list[Row]
+
+
+class Relaxation:
+    """Rows: orders, kinds, vehicles, loads left, then those added. Columns: loads left, duties."""
+
+    def __init__(self, instance: Instance, goal: Goal, pool: Pool, ids: Ints, warm: Ints) -> None:
+        self.pool, self.ids, self.visits = pool, ids, pool.visits(instance)
+        counts, fleet, size = instance.counts, instance.kinds[:, COUNT], len(ids)
+        self._orders = orders = len(counts)
+        duties, places = np.nonzero(pool.stops >= 0)
+        own, every, top = np.arange(orders), np.arange(size) + orders, orders + len(fleet)
+        rows: list[Any] = [
+            own,
+            0 * own + top + 1,
+            pool.stops[duties, places],
+            pool.kinds + orders,
+            0 * every + top,
+        ]
+        cells = np.concatenate(rows), np.concatenate([own, own, duties + orders, every, every])
+        self._matrix = csr_array(
+            (np.ones(len(cells[0]), np.int64), cells), (top + 2, orders + size)
+        )
+        self._least = np.concatenate([counts, 0 * fleet, [goal.least, 0]])
+        self._most = np.concatenate([counts, fleet, [goal.most, goal.may_leave]])
+        fitting = np.append(counts, goal.most)[pool.stops].min(axis=1)
+        self._upper = np.append(
+            np.minimum(counts, goal.may_leave), np.minimum(fitting, fleet[pool.kinds])
+        )
+        # The loaded legs are counted ahead, which keeps the numbers that HiGHS sees small.
+        loaded = goal.weight * instance.orders[:, COST]
+        empty = goal.weight * pool.costs - np.append(loaded, 0)[pool.stops].sum(axis=1)
+        self._costs = np.append(goal.per_left - loaded, empty + goal.per_vehicle)
+        self._base = goal.weight * instance.loaded
+        self._unit = max(1.0, float(np.abs(self._costs).max()) / 4096)
+        self._toll = 1e5 if goal.weight else 1e2
+        self._added: list[Row] = []
+        self._highs = open_highs()
+        self._highs.addRows(top + 2, self._least, self._most, 0, [], [], [])
+        self._columns = ints([])
+        """For each of HiGHS's columns, ours; -1 for those that break a row at a toll."""
+        self._add_tolls(np.arange(top + 2))
+        self._add_columns(np.append(own[self._upper[:orders] > 0], warm + orders))
+
+    def add_rows(self, rows: list[Row]) -> None:
+        if not rows:
+            return
+        values = np.zeros((len(rows), self._matrix.shape[1]), np.int16)
+        for line, row in zip(values, rows, strict=True):
+            line[self._orders :] = row.values(self.ids, self.pool.kinds, self.visits)
+        least, most = ints([row.least for row in rows]), ints([row.most for row in rows])
+        held = csr_array(values[:, self._columns] * (self._columns >= 0))
+        self._highs.addRows(
+            len(rows), least, most, held.nnz, held.indptr[:-1], held.indices, held.data
+        )
+        self._matrix = csr_array(vstack([self._matrix, csr_array(values).astype(np.int64)]))
+        self._add_tolls(len(self._least) + np.flatnonzero(least))
+        self._least, self._most = np.append(self._least, least), np.append(self._most, most)
+        self._added += rows
+
+    def solve(self, enough: int) -> Solution:
+        """Stops early once the bound is `enough`."""
+        while True:
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                self._highs.clearSolver()
+                self._highs.run()
+            answer = self._highs.getSolution()
+            values, duals = np.array(answer.col_value), np.array(answer.row_dual)
+            total, reduced, shift = self._certify(duals * self._unit)
+            bound = -(-total >> shift)
+            is_wanted = (reduced < -1e-6 * self._unit * 2**shift) & (self._upper > 0)
+            is_wanted[self._columns[self._columns >= 0]] = False
+            is_sound = bool(values[self._columns < 0].sum() < 1e-6)
+            if bound >= enough:
+                break
+            if len(wanted := np.flatnonzero(is_wanted)):
+                self._add_columns(wanted[np.argsort(reduced[wanted])[:ADDED_AT_ONCE]])
+            elif not is_sound and self._toll < 1e10:
+                self._toll *= 100
+                tolls = np.flatnonzero(self._columns < 0).astype(np.int32)
+                self._highs.changeColsCost(len(tolls), tolls, np.full(len(tolls), self._toll))
+            else:
+                break
+        shares = np.zeros(len(reduced))
+        shares[self._columns[self._columns >= 0]] = values[self._columns >= 0]
+        slack = reduced[self._orders :] / 2**shift * (1 - 1e-12) - 1e-9
+        prices = duals[len(duals) - len(self._added) :]
+        binding = [row for row, price in zip(self._added, prices, strict=True) if price]
+        floor = ((bound << shift) - total) / 2**shift
+        return Solution(bound, slack, floor, shares[self._orders :], is_sound, binding)
+
+    def _certify(self, duals: Floats) -> tuple[int, Ints, int]:
+        """A bound and the reduced costs, both in 2**-shift. Any duals give a true one."""
+        duals = np.nan_to_num(duals, posinf=0, neginf=0)
+        largest = float(np.abs(duals).sum()) * self.pool.stops.shape[1] + 1
+        if largest > 2**60:
+            duals, largest = duals * (2**60 / largest), 2**60
+        shift = int(np.clip(61 - np.log2(largest + float(np.abs(self._costs).max())), 0, 40))
+        whole = ints(np.rint(duals * 2.0**shift))
+        reduced = (self._costs << shift) - ints(self._matrix.T @ whole)
+        below = np.flatnonzero(reduced < 0)
+        total = exact_dot(whole, np.where(whole > 0, self._least, self._most))
+        total += (self._base << shift) + exact_dot(reduced[below], self._upper[below])
+        return total, reduced, shift
+
+    def _add_columns(self, columns: Ints) -> None:
+        part, count = self._matrix[:, columns].tocsc(), len(columns)
+        limits = np.zeros(count), np.full(count, np.inf)
+        entries = part.nnz, part.indptr[:-1], part.indices, part.data
+        self._highs.addCols(count, self._costs[columns] / self._unit, *limits, *entries)
+        self._columns = np.append(self._columns, columns)
+
+    def _add_tolls(self, rows: Ints) -> None:
+        """With these the LP always has a solution, and an empty branch just gets a huge bound."""
+        count = len(rows)
+        limits = np.zeros(count), np.full(count, np.inf)
+        entries = count, np.arange(count), rows, np.ones(count)
+        self._highs.addCols(count, np.full(count, self._toll), *limits, *entries)
+        self._columns = np.append(self._columns, np.full(count, -1))

@@ -1,0 +1,153 @@
+"""From the best roster to the schedule that a user reads, with its clock times."""
+
+from collections import Counter, deque
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+
+from pillion.fleet.board import Standing
+from pillion.fleet.instance import EARLY, SPAN
+from pillion.fleet.prepare.model import Model
+from pillion.fleet.prepare.reach import Obstacle, carried_alone
+from pillion.fleet.reasons import no_room, obstacle_text, own_fault
+from pillion.fleet.roster import Duty, Roster, driven
+from pillion.model.arrays import ints
+from pillion.model.moments import DAY
+from pillion.model.problem import ANYWHERE
+from pillion.model.route import Ticks
+from pillion.model.schedule import Schedule, Shift, ShiftLeg, Unserved
+
+
+class _Dealt:
+    """A duty with its row of vehicles, and the problem's own orders."""
+
+    def __init__(self, model: Model, duty: Duty, repeat: int, row: int, orders: list[int]) -> None:
+        self.duty, self.repeat, self.row, self.orders = duty, repeat, row, orders
+        vehicle, problem = model.fleet.vehicles[row], model.problem
+        stops = np.column_stack([problem.pickups[orders], problem.drops[orders]]).ravel().tolist()
+        self.ends = [*pairwise([vehicle.home, *stops, *[vehicle.end] * (vehicle.end != ANYWHERE)])]
+        """Of its legs, empty and loaded in turn."""
+
+
+def make_schedule(model: Model, standing: Standing, obstacles: dict[int, Obstacle]) -> Schedule:
+    """`standing` is in the terms of the model's instance."""
+    problem, fleet, roster = model.problem, model.fleet, standing.roster
+    if any((spare < 0).any() for spare in roster.spare(model.instance)):
+        raise AssertionError("the search used a load or a vehicle twice")
+    dealt = list(_deal(model, roster))
+    pairs = list({pair for each in dealt for pair in each.ends})
+    measured = np.column_stack(model.timing.measure(*ints(pairs).reshape(-1, 2).T))
+    measures = dict(zip(pairs, measured.tolist(), strict=True))
+
+    length, seconds, carried = [0, 0], [0, 0], Counter[int]()
+    for each in dealt:
+        for at, pair in enumerate(each.ends):
+            length[at % 2] += each.repeat * measures[pair][0]
+            seconds[at % 2] += each.repeat * measures[pair][1]
+        for order in each.orders:
+            carried[order] += each.repeat
+    own = 0 if problem.minimizes_time else problem.travel.scale.decimals
+    factor, paid = 10 ** (model.scale.decimals - own), seconds if problem.minimizes_time else length
+    fixed = sum(each.repeat * fleet.vehicles[each.row].cost for each in dealt)
+    if roster.cost != sum(paid) * factor + int(fixed * 10**model.scale.decimals):
+        raise AssertionError("the search and the legs disagree on the cost")
+
+    timed = sorted((each.row, [*_legs(model, each, measures)], each.repeat) for each in dealt)
+    begins = [
+        legs[0][0] - (int(fleet.load_time[legs[0][2] - 1]) if legs[0][2] else 0)
+        for _, legs, _ in timed
+    ]
+    days_back = -(min([0, *begins]) // DAY) if fleet.day else 0
+    places, number, offset = problem.travel.places, problem.travel.scale.number, days_back * DAY
+    shifts = [
+        Shift(
+            fleet.vehicles[row].name,
+            repeat,
+            tuple(
+                ShiftLeg(
+                    places[a], places[b], order or None, number(ticks), t0 + offset, t1 + offset
+                )
+                for t0, t1, order, a, b, ticks in legs
+            ),
+        )
+        for row, legs, repeat in timed
+    ]
+    return Schedule(
+        problem=problem,
+        ticks=Ticks(sum(length), length[1], length[0]),
+        time=sum(seconds),
+        cost_scale=model.scale,
+        cost=roster.cost,
+        loaded_cost=paid[1] * factor,
+        lower_bound=standing.cost_at_least,
+        fleet=fleet,
+        shifts=tuple(shifts),
+        unserved=tuple(_unserved(model, standing, obstacles, carried)),
+        vehicles_at_least=standing.vehicles_at_least,
+        loads_at_most=standing.loads_at_most,
+        day=fleet.day and fleet.day - timedelta(days_back),
+        offset=offset,
+    )
+
+
+def _deal(model: Model, roster: Roster) -> Iterator[_Dealt]:
+    """Shares out what was merged. A duty is split where an order or a row runs out."""
+    counts, vehicles = model.problem.counts.tolist(), model.fleet.vehicles
+    stocks = [deque([at, counts[at]] for at in group) for group in model.orders]
+    rows = [deque([at, vehicles[at].count] for at in group) for group in model.rows]
+    for duty, left in sorted(roster.repeats.items()):
+        visits = Counter(duty.stops)
+        while left:
+            fitting = (stocks[stop][0][1] // times for stop, times in visits.items())
+            repeat = max(1, min(left, rows[duty.kind][0][1], *fitting))
+            orders = [_take(stocks[stop], repeat) for stop in duty.stops]
+            yield _Dealt(model, duty, repeat, _take(rows[duty.kind], repeat), orders)
+            left -= repeat
+
+
+def _take(stock: deque[list[int]], amount: int) -> int:
+    stock[0][1] -= amount
+    return stock[0][0] if stock[0][1] else stock.popleft()[0]
+
+
+def _legs(
+    model: Model, dealt: _Dealt, measures: dict[tuple[int, int], list[int]]
+) -> Iterator[tuple[int, ...]]:
+    """Departure, arrival, order or 0, both ends and length. The shift is as short as it can be."""
+    duty = dealt.duty
+    if (drive := driven(model.instance, duty.kind, duty.stops)) is None:
+        raise AssertionError("the search gave a shift that cannot be driven")
+    now = min(drive.leave_by, max(drive.free - drive.spent, 0))
+    windows = model.instance.orders[[*duty.stops]][:, [EARLY, SPAN]].tolist()
+    for at, pair in enumerate(dealt.ends):
+        ticks, seconds = measures[pair]
+        if at % 2:
+            order, (early, busy) = dealt.orders[at // 2], windows[at // 2]
+            now = max(now, early)
+            depart = now + int(model.fleet.load_time[order])
+            yield depart, depart + seconds, order + 1, *pair, ticks
+            now += busy
+        elif pair[0] != pair[1]:
+            yield now, now + seconds, 0, *pair, ticks
+            now += seconds
+
+
+def _unserved(
+    model: Model, standing: Standing, obstacles: dict[int, Obstacle], carried: Counter[int]
+) -> Iterator[Unserved]:
+    left = [(at, n - carried[at]) for at, n in enumerate(model.problem.counts.tolist())]
+    if not (left := [each for each in left if each[1]]):
+        return
+    merged = {order: at for at, group in enumerate(model.orders) for order in group}
+    is_proven = standing.roster.loads == standing.loads_at_most
+    alone = carried_alone(model.instance).sum(axis=0) > 0
+    for order, count in left:
+        if order not in merged:
+            reason = own_fault(model, order)
+        elif merged[order] in obstacles:
+            reason = obstacle_text(model, order, obstacles[merged[order]])
+        else:
+            reason = no_room(model, order, is_proven=is_proven, fits_alone=alone[merged[order]])
+        yield Unserved(order + 1, count, reason)

@@ -1,0 +1,163 @@
+"""Small random fleets, and their best plans by brute force. It shares no code with the solver.
+
+Times are small, so every departure and every start of loading is simply tried.
+"""
+
+import itertools
+import math
+import random
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+import pillion
+from pillion.model.arrays import NO_WAY, ints
+from pillion.model.fleet import FOREVER, Fleet, Vehicle
+from pillion.model.problem import ANYWHERE, make_problem
+from pillion.travel.timing import ByTable
+
+LAST_DEPARTURE = 70
+"""No window or vehicle opens later, so leaving later gains nothing."""
+
+
+class Load(NamedTuple):
+    pickup: int
+    drop: int
+    count: int
+    earliest: int
+    latest: int
+    drop_earliest: int
+    drop_latest: int
+    load_time: int
+    unload_time: int
+    needs: frozenset
+
+
+class Case:
+    def __init__(self, seed, most_loads=6):
+        rng = random.Random(seed)
+
+        def sometimes(value, otherwise):
+            return value if rng.random() < chance else otherwise
+
+        places, chance = rng.randint(2, 6), rng.choice([0.1, 0.3, 0.6])
+        gaps, size = rng.choice([0, 0, 0.15]), rng.choice([3, 20, 20, 10**10])
+
+        def table(most):
+            cells = [[rng.randint(0, most) for _ in range(places)] for _ in range(places)]
+            for a, b in itertools.product(range(places), repeat=2):
+                cells[a][b] = 0 if a == b else None if rng.random() < gaps else cells[a][b]
+            return cells
+
+        self.lengths, self.times = table(size), table(rng.choice([2, 9, 9]))
+        self.by_time, self.fewest = rng.random() < 0.25, rng.random() < 0.3
+        is_timetable, left, self.orders = rng.random() < 0.2, rng.randint(1, most_loads), []
+        while left:
+            count = min(left, rng.choice([0, 1, 1, 1, 1, 2, 3]))
+            opens, drop_opens, left = rng.randint(0, 45), rng.randint(0, 60), left - count
+            window = sometimes((opens, opens + rng.randint(0, 20)), (0, FOREVER))
+            order = Load(
+                rng.randrange(places),
+                rng.randrange(places),
+                count,
+                *((opens, opens) if is_timetable else window),
+                sometimes(drop_opens, 0),
+                sometimes(drop_opens + rng.randint(0, 40), FOREVER),
+                sometimes(rng.randint(0, 4), 0),
+                sometimes(rng.randint(0, 4), 0),
+                frozenset(sometimes(sometimes("ab", "a"), "")),
+            )
+            self.orders.append(
+                self.orders[-1]._replace(count=count)
+                if self.orders and rng.random() < 0.1
+                else order
+            )
+        self.vehicles = []
+        for row in range(rng.randint(1, 3)):
+            home, start = rng.randrange(places), sometimes(rng.randint(0, 25), 0)
+            vehicle = Vehicle(
+                f"v{row}",
+                home,
+                sometimes(rng.choice([ANYWHERE, rng.randrange(places)]), home),
+                rng.choice([1, 1, 2, 4]),
+                start,
+                rng.choice([FOREVER, start + rng.randint(10, 70)]),
+                sometimes(rng.randint(8, 40), FOREVER),
+                Decimal(sometimes(rng.choice(["3", "20", "2.5"]), "0")),
+                frozenset(rng.choice(["", "a", "ab", "ab"])),
+            )
+            is_twin = row and rng.random() < 0.2
+            self.vehicles.append(self.vehicles[-1]._replace(name=f"v{row}") if is_twin else vehicle)
+        self.loads = sum(order.count for order in self.orders)
+
+    def problem(self):
+        travel = pillion.Matrix(self.lengths)
+        seconds = ints([[NO_WAY if cell is None else cell for cell in row] for row in self.times])
+        timing = ByTable(travel, seconds, np.arange(len(seconds)), minimizes_time=self.by_time)
+        columns = list(zip(*self.orders, strict=True))
+        fleet = Fleet(self.vehicles, *map(ints, columns[3:9]), columns[9], None, self.fewest)
+        plain = make_problem(travel, [order[:3] for order in self.orders], self.vehicles[0].home)
+        return replace(plain, timing=timing, fleet=fleet)
+
+    def cost(self, vehicle, orders):
+        """Of one shift; None if it cannot be driven."""
+        stops = [vehicle.home, *(place for order in orders for place in order[:2])]
+        legs = list(itertools.pairwise([*stops, stops[-1] if vehicle.end < 0 else vehicle.end]))
+        if any(None in (self.lengths[a][b], self.times[a][b]) for a, b in legs):
+            return None
+        if any(not order.needs <= vehicle.has for order in orders):
+            return None
+        times = [self.times[a][b] for a, b in legs]
+        departures = range(
+            vehicle.start, LAST_DEPARTURE if vehicle.shift < FOREVER else vehicle.start + 1
+        )
+        for departure in departures:
+            now = departure
+            for order, empty, loaded in zip(orders, times[::2], times[1::2], strict=False):
+                loads = max(now + empty, order.earliest)
+                unloads = max(loads + order.load_time + loaded, order.drop_earliest)
+                if loads > order.latest or unloads > order.drop_latest:
+                    return None
+                now = unloads + order.unload_time
+            if now + times[-1] <= min(vehicle.finish, departure + vehicle.shift):
+                paid = times if self.by_time else [self.lengths[a][b] for a, b in legs]
+                return sum(paid) + Fraction(vehicle.cost)
+        return None
+
+    def outcomes(self):
+        """The least cost for each number of loads carried and of vehicles used."""
+        loads = [order for order in self.orders for _ in range(order.count)]
+
+        @cache
+        def cheapest(vehicle, chosen):
+            orders = set(itertools.permutations(loads[at] for at in chosen))
+            costs = [self.cost(vehicle, each) for each in orders]
+            return min((cost for cost in costs if cost is not None), default=math.inf)
+
+        best = {(frozenset(), 0): 0}
+        for vehicle in (row for row in self.vehicles for _ in range(row.count)):
+            for (taken, used), cost in list(best.items()):
+                rest = [at for at in range(len(loads)) if at not in taken]
+                for size in range(1, len(rest) + 1):
+                    for chosen in itertools.combinations(rest, size):
+                        total, key = (
+                            cost + cheapest(vehicle, chosen),
+                            (taken.union(chosen), used + 1),
+                        )
+                        if total < best.get(key, math.inf):
+                            best[key] = total
+        found = {}
+        for (taken, used), cost in best.items():
+            found[len(taken), used] = min(cost, found.get((len(taken), used), math.inf))
+        return found
+
+    def best(self):
+        """Loads carried, the fewest vehicles that carry so many, and the cost of the best plan."""
+        outcomes = self.outcomes()
+        loads = max(carried for carried, _ in outcomes)
+        costs = {used: cost for (carried, used), cost in outcomes.items() if carried == loads}
+        return loads, min(costs), costs[min(costs)] if self.fewest else min(costs.values())
