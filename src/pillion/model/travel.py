@@ -1,8 +1,10 @@
 """The one interface behind which every source of distances sits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,17 @@ from pillion.model.scale import Scale
 OSM_CREDIT = "© OpenStreetMap contributors"
 BATCH = 2**20
 """Roughly how many arcs or table cells are held at a time."""
+
+
+class Backdrop(NamedTuple):
+    """What lies under the routes on a map. Lines and rings are rows of longitude, latitude."""
+
+    streets: dict[str, list[Floats]]
+    """Lines by class: minor, major, motorway, ferry. Small ones give way in a wide view."""
+    water: list[Floats]
+    """Rings that have the water on their left, to be filled as one path by the nonzero rule."""
+    waterways: list[Floats]
+    """Lines: rivers, canals and shores."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +37,15 @@ class Geography:
     shapes: Mapping[tuple[int, int], Floats] = field(default_factory=dict)
     """For a (tail, head) whose shortest road bends: its points between the two, tail first."""
     credit: str = ""
+    streets: Mapping[tuple[int, int], str] | None = None
+    """The name of the road from a tail to a head, where roads have names and junctions do not."""
+    backdrop: Callable[[Floats, int], Backdrop] | None = None
+    """For the box [[west, south], [east, north]], in about so many points at most."""
+
+    def streets_along(self, path: list[int]) -> list[str]:
+        """The named streets in driving order, each once for as long as it is followed."""
+        names = ((self.streets or {}).get(step, "") for step in pairwise(path))
+        return [name for name, _ in groupby(filter(None, names))]
 
 
 class Travel(ABC):

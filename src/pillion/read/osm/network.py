@@ -26,11 +26,11 @@ def read_osm(path: str, places: Places, used: list[int], reading: Reading) -> Ro
 
     streets = read_streets(path)
     check_on_map(streets, places.coordinates[used], describe, reading)
-    streets, nodes = snap(_largest_part(streets, path), places.coordinates[used], describe)
-    return _roads(streets, names, nodes)
+    streets, nodes = snap(largest_part(streets, path), places.coordinates[used], describe)
+    return roads_between(streets, names, nodes)
 
 
-def _largest_part(streets: Streets, path: str) -> Streets:
+def largest_part(streets: Streets, path: str) -> Streets:
     """The most streets within which a car can get from anywhere to anywhere."""
     ids, lonlat, tails, heads, oneway = streets
     ends = np.append(tails, heads[~oneway]), np.append(heads, tails[~oneway])
@@ -42,7 +42,7 @@ def _largest_part(streets: Streets, path: str) -> Streets:
     return Streets(ids, lonlat, tails[kept], heads[kept], oneway[kept])
 
 
-def _roads(streets: Streets, names: list[str], nodes: Ints) -> Roads:
+def roads_between(streets: Streets, names: list[str], nodes: Ints) -> Roads:
     """Chain the segments between junctions and places into roads, keeping their shapes."""
     ids, lonlat, tails, heads, oneway = streets
     is_stop = np.bincount(np.append(tails, heads), minlength=len(ids)) != 2

@@ -1,0 +1,42 @@
+"""What is asked of an extract. Importing this loads nothing heavy."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pillion.model.arrays import Floats
+
+
+class Address(NamedTuple):
+    """`street` may hold a whole address, or the name of something mapped."""
+
+    street: str
+    number: str = ""
+    postcode: str = ""
+    town: str = ""
+
+    def __str__(self) -> str:
+        halves = f"{self.street} {self.number}".strip(), f"{self.postcode} {self.town}".strip()
+        return ", ".join(filter(None, halves))
+
+
+class Stops(NamedTuple):
+    """The places that the job uses, with distinct names."""
+
+    names: list[str]
+    lonlat: Floats
+    """NaN for those that are to be looked up."""
+    where: Callable[[int], str]
+    addresses: dict[int, Address] | None = None
+    """By position. A place with neither coordinates nor an address is looked up by its name."""
+
+
+class Vehicle(NamedTuple):
+    profile: str | None = None
+    """Without one, a car's ways are taken, and there are no times."""
+    weight: float | None = None
+    """Tonnes."""
+    height: float | None = None
+    """Metres."""
+    top_speed: float | None = None
+    """Metres a second."""
+    minimizes_time: bool = False
