@@ -25,6 +25,8 @@ class Output:
         self._form = form
         if self._path is not None:
             check_target(self._path, inputs)
+        elif form == "xlsx" and sys.stdout and sys.stdout.isatty():
+            raise InputError("a workbook cannot be shown on a terminal; use -o plan.xlsx")
         if options.map is not None:
             if format_of(options.map) not in MAPS:
                 raise InputError(f"--map {options.map}: use {extensions(MAPS)}")

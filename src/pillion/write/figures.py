@@ -64,6 +64,7 @@ class Readable(Exact):
         self.day = plan.day if isinstance(plan, Schedule) else None
         days = {s // DAY for legs in parts or () for leg in legs for s in (leg.depart, leg.arrive)}
         self._only_day = days.pop() if len(days) == 1 else None
+        self.spans_days = bool(self.day) and self._only_day is None
 
     def number(self, ticks: int) -> str:
         return self._digits(ticks, self.decimals, up=False)

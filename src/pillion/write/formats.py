@@ -14,7 +14,7 @@ from pillion.write.gpx import gpx_chunks
 from pillion.write.json import json_chunks
 from pillion.write.text import text_chunks
 
-FORMATS = ("text", "json", "csv", "geojson", "gpx")
+FORMATS = ("text", "json", "csv", "geojson", "gpx", "xlsx")
 MAPS = ("html", "svg", "png", "pdf")
 _BY_EXTENSION = {form: form for form in FORMATS + MAPS} | {"txt": "text", "": "text"}
 
@@ -42,7 +42,11 @@ class Writer:
             geography_on_earth(problem, f"--format {self.form}")
 
     def write(self, plan: Result, file: BinaryIO) -> None:
-        if self.form in MAPS and self.form != "html":
+        if self.form == "xlsx":
+            from pillion.write.workbook import save_workbook
+
+            save_workbook(plan, file, paths=self.paths)
+        elif self.form in MAPS and self.form != "html":
             from pillion.write.map.figure import save_figure
 
             save_figure(plan, file, self.form)

@@ -45,7 +45,7 @@ def _round_stops(plan: Result) -> Iterator[Waypoint]:
     place, number, tasks = plan.problem.travel.places[plan.problem.home], 0, ["start"]
     for step in steps(plan, UNROLLED):
         order = step.leg.order
-        tasks += [repeat_text(step)] if step.opens_block else []
+        tasks += [step.heading] if step.heading and step.times > 1 else []
         tasks += [f"pick up {cargo(plan, order)}"] if order else []
         yield place, str(number), tasks or ["finish"]
         place, number = step.leg.destination, step.number

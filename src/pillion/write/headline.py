@@ -1,8 +1,9 @@
 """The totals and the proof or gap, in plain words. Nothing here may claim more than is proven."""
 
+from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
-from pillion.write.figures import Exact, Readable, counted, share_text
+from pillion.write.figures import Exact, Readable, counted, date_text, share_text
 
 
 def summary(plan: Result, figures: Exact | None = None) -> str:
@@ -14,6 +15,20 @@ def summary(plan: Result, figures: Exact | None = None) -> str:
     if plan.time is not None:
         lines.append(f"Driving time {figures.duration(plan.time)}.")
     return "\n".join(lines)
+
+
+def title(plan: Result, figures: Readable) -> str:
+    if not isinstance(plan, Schedule):
+        return f"Round from {printable(plan.problem.travel.places[plan.problem.home])}"
+    legs = [leg for shift in plan.shifts for leg in (*shift.legs[:1], *shift.legs[-1:])]
+    days = sorted(filter(None, {figures.date_of(leg.depart) for leg in legs}))
+    if not days:
+        return "Fleet plan"
+    return f"Fleet plan for {' to '.join(map(date_text, dict.fromkeys([days[0], days[-1]])))}"
+
+
+def loads_carried(plan: Result) -> int:
+    return plan.loads if isinstance(plan, Schedule) else int(plan.problem.counts.sum())
 
 
 def totals(plan: Result, figures: Exact) -> str:

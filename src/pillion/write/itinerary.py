@@ -31,22 +31,24 @@ class RoundCells:
         return [*map(printable, leg[:2]), length, *time, cargo(self._plan, leg.order)]
 
 
-class FleetCells:
-    """Loading and unloading have columns only where they differ from departing and arriving."""
+def shown_moments(plan: Schedule) -> dict[int, str]:
+    """Titles by position in `Move.moments`, without those that only ever repeat another."""
+    fleet = plan.fleet
+    waits = any(
+        leg.order and leg.arrive < fleet.drop_earliest[leg.order - 1] + plan.offset
+        for shift in plan.shifts
+        for leg in shift.legs
+    )
+    wanted = fleet.load_time.any(), True, True, waits, fleet.unload_time.any()
+    titles = "Load", "Depart", "Arrive", "Unload", "Done"
+    return {at: title for at, title in enumerate(titles) if wanted[at]}
 
+
+class FleetCells:
     def __init__(self, plan: Schedule, figures: Readable) -> None:
         self._plan, self._figures, self._clock = plan, figures, cache(figures.clock)
-        fleet = plan.fleet
-        waits = any(
-            leg.order and leg.arrive < fleet.drop_earliest[leg.order - 1] + plan.offset
-            for shift in plan.shifts
-            for leg in shift.legs
-        )
-        wanted = fleet.load_time.any(), True, True, waits, fleet.unload_time.any()
-        self._moments = [at for at, is_wanted in enumerate(wanted) if is_wanted]
-        names = "Load", "Depart", "Arrive", "Unload", "Done"
-        moments = [names[at] for at in self._moments]
-        self.titles = ["From", "To", *moments, figures.length_title, "Carrying"]
+        self._moments = shown_moments(plan)
+        self.titles = ["From", "To", *self._moments.values(), figures.length_title, "Carrying"]
 
     def __call__(self, move: Move) -> list[str]:
         moments = (move.moments[at] for at in self._moments)

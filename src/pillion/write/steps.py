@@ -19,8 +19,8 @@ class Step(NamedTuple):
     ticks: int
     total: int
     """The ticks of this step and all before it, each as many `times` as it is driven."""
-    opens_block: int
-    """On the first leg of a folded block, how many legs that has; else 0."""
+    heading: str
+    """Where a folded block begins or has ended, the words that say so."""
 
 
 def driven_legs(plan: Result) -> int:
@@ -35,15 +35,19 @@ def steps(plan: Result, unroll_up_to: int) -> Iterator[Step]:
     """Every leg driven if they are few enough, else each block's legs once."""
     is_unrolled = driven_legs(plan) <= unroll_up_to
     to_ticks = cache(plan.problem.travel.scale.ticks)
-    first, total = 1, 0
+    first, total, times = 1, 0, 1
     for repeat, legs in plan.route:
+        heading = "Then once" if times > 1 else ""
         times = 1 if is_unrolled else repeat
-        opens_block = len(legs) if times > 1 else 0
+        if times > 1:
+            these = "leg" if len(legs) == 1 else f"{len(legs)} legs"
+            last = first + repeat * len(legs) - 1
+            heading = f"Drive the next {these} {times} times (legs {first} to {last})"
         for number, leg in enumerate(legs * (repeat // times), first):
             ticks = to_ticks(leg.length)
             total += times * ticks
-            yield Step(number, leg, times, ticks, total, opens_block)
-            opens_block = 0
+            yield Step(number, leg, times, ticks, total, heading)
+            heading = ""
         first += repeat * len(legs)
 
 
@@ -64,7 +68,3 @@ def via(plan: Result, leg: Sequence[Hashable]) -> str:
     return ", ".join(map(printable, plan.path(leg)[1:-1]))
 
 
-def repeat_text(step: Step) -> str:
-    last = step.number + step.times * step.opens_block - 1
-    legs = "leg" if step.opens_block == 1 else f"{step.opens_block} legs"
-    return f"Drive the next {legs} {step.times} times (legs {step.number} to {last})"

@@ -36,11 +36,9 @@ def notebook_html(plan: Result) -> str:
 
 
 def _round_rows(plan: Result, cells: RoundCells) -> Iterator[Row]:
-    was_repeated = False
     for step in steps(plan, UNROLLED):
-        if step.opens_block or (was_repeated and step.times == 1):
-            yield [repeat_text(step) if step.opens_block else "Then once"]
-        was_repeated = step.times > 1
+        if step.heading:
+            yield [step.heading]
         yield [str(step.number), *cells(step.leg)]
 
 

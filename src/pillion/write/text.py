@@ -41,13 +41,9 @@ def _round(plan: Result, figures: Exact, paths: bool, is_cut: bool) -> Iterator[
     indent = max(3, len(str(shown[-1].number)))
 
     yield "Leg".rjust(indent) + line(*cells.titles)
-    was_repeated = False
     for step in shown:
-        if step.opens_block:
-            yield f"{repeat_text(step)}:\n"
-        elif was_repeated and step.times == 1:
-            yield "Then once:\n"
-        was_repeated = step.times > 1
+        if step.heading:
+            yield f"{step.heading}:\n"
         yield str(step.number).rjust(indent) + lines[step.leg]
         if paths and (way := via(plan, step.leg)):
             yield f"{'':{indent}}  via {way}\n"

@@ -120,8 +120,8 @@ def itinerary_html(plan: Result, shown: Sequence[Step]) -> str:
     text = plan.problem.travel.scale.text
     rows = []
     for step in shown:
-        if step.opens_block:
-            rows.append(f'<tr class="repeat"><td colspan="6">{repeat_text(step)}</td></tr>')
+        if step.heading:
+            rows.append(f'<tr class="repeat"><td colspan="6">{step.heading}</td></tr>')
         leg = step.leg
         times = f" × {step.times}" if step.times > 1 else ""
         cells = (

@@ -1,0 +1,141 @@
+"""One worksheet, filled row by row. Numbers and times are real ones, and text stays text."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from typing import Any, NamedTuple
+
+from pillion.model.moments import DAY
+from pillion.model.printable import printable
+from pillion.write.figures import Readable, stamp
+
+MAX_ROWS = 1_048_000
+_LONGEST_NAME, _WIDEST = 31, 44
+_INK, _RULE = "#1c2733", "#d5dbe1"
+
+
+class Column(NamedTuple):
+    title: str
+    kind: str = "text"
+    """Or count, length (given in ticks), share, duration or moment (both in seconds)."""
+
+
+class Book:
+    def __init__(self, workbook: Any, figures: Readable, has_dates: bool) -> None:
+        self.workbook, self.figures = workbook, figures
+        self._styles: dict[str, Any] = {}
+        self._names = {"history"}  # Excel keeps this one for itself
+        seconds = ":ss" * figures.shows_seconds
+        self.patterns = {
+            "text": "@",
+            "count": "#,##0",
+            "length": f"#,##0.{'0' * figures.decimals}".rstrip("."),
+            "share": "0.0%",
+            "duration": f"[h]:mm{seconds}",
+            "moment": ("d mmm hh:mm" if has_dates else "hh:mm" if figures.day else "[hh]:mm")
+            + seconds,
+        }
+
+    def style(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._styles:
+            basis = {"valign": "top", "font_color": _INK}
+            self._styles[key] = self.workbook.add_format(basis | properties)
+        return self._styles[key]
+
+    def free_name(self, wanted: str) -> str:
+        """One that Excel allows, and no other sheet has."""
+        allowed = "".join("_" if char in "[]:*?/\\" else char for char in printable(wanted))
+        base, name, copy = allowed.strip("' ") or "Vehicle", "", 0
+        while not name or name.casefold() in self._names:
+            copy += 1
+            ending = f" ({copy})" * (copy > 1)
+            room = 2 * (_LONGEST_NAME - len(ending))  # Excel counts in UTF-16
+            name = base.encode("utf-16-le")[:room].decode("utf-16-le", "ignore").rstrip("'")
+            name += ending
+        self._names.add(name.casefold())
+        return name
+
+    def value(self, kind: str, raw: Any) -> Any:
+        figures = self.figures
+        if kind == "length":
+            return raw / figures.per_unit
+        if kind == "moment" and figures.day:
+            on = figures.date_of(raw)
+            if on is None or on < date(1900, 3, 1):  # where Excel's calendar begins to be right
+                return stamp(raw, figures.day)
+            return datetime.combine(on, time()) + timedelta(seconds=raw % DAY)
+        return raw / DAY if kind in ("moment", "duration") else raw
+
+
+class Sheet:
+    """It prints on one page's width."""
+
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.row = book, 0
+        self.cells = book.workbook.add_worksheet(name)
+        self.cells.hide_gridlines(2)
+        self.cells.set_paper(9)  # A4
+        self.cells.set_margins(0.5, 0.5, 0.6, 0.7)
+        self.cells.fit_to_pages(1, 0)
+        self.cells.set_footer("&L&A&R&P / &N")
+
+    def put(self, column: int, value: Any, style: Any) -> None:
+        if value is None or value == "":
+            self.cells.write_blank(self.row, column, None, style)
+        elif isinstance(value, datetime):
+            self.cells.write_datetime(self.row, column, value, style)
+        elif not isinstance(value, str):
+            self.cells.write_number(self.row, column, value, style)
+        elif value.startswith("<r>"):
+            # XlsxWriter would take this for its own markup, unless it comes in parts.
+            self.cells.write_rich_string(self.row, column, "<", "r", value[2:30_000], style)
+        else:
+            self.cells.write_string(self.row, column, value, style)
+
+    def title(self, text: str) -> None:
+        self.put(0, printable(text), self.book.style(bold=True, font_size=16))
+        self.cells.set_row(self.row, 24)
+        self.row += 1
+
+    def line(self, text: str, across: int, width: int = 80, **properties: Any) -> None:
+        """A sentence over so many columns, which hold about `width` letters."""
+        style = self.book.style(text_wrap=True, **properties)
+        self.cells.merge_range(self.row, 0, self.row, across - 1, "", style)
+        self.put(0, printable(text), style)
+        self.cells.set_row(self.row, 15 * (len(text) // width + 1) + 2)
+        self.row += 1
+
+    def table(
+        self, columns: Sequence[Column], rows: Iterable[Sequence[Any]], least_width: int = 5
+    ) -> None:
+        """A row of a single cell is a heading."""
+        book, styles, rows = self.book, [], iter(rows)
+        for at, (title, kind) in enumerate(columns):
+            side = {"align": "left", "indent": 1} if kind == "text" else {"align": "right"}
+            self.put(at, title, book.style(bold=True, font_color="white", bg_color=_INK, **side))
+            look = {"num_format": book.patterns[kind], "bottom": 1, "bottom_color": _RULE}
+            styles.append(book.style(text_wrap=kind == "text", **look, **side))
+        self.cells.repeat_rows(self.row)
+        self.row += 1
+        widths = [
+            max(len(title), 0 if kind in ("text", "count") else len(book.patterns[kind]))
+            for title, kind in columns
+        ]
+        for row in islice(rows, MAX_ROWS):
+            if len(row) == 1:
+                self.line(row[0], len(columns), bold=True)
+                continue
+            for at, (raw, (_, kind)) in enumerate(zip(row, columns, strict=True)):
+                if raw is not None:
+                    raw = printable(raw) if kind == "text" else book.value(kind, raw)
+                    if kind in ("text", "count"):
+                        widths[at] = max(widths[at], len(str(raw)))
+                self.put(at, raw, styles[at])
+            self.row += 1
+        if next(rows, None) is not None:
+            self.line("A sheet holds no more rows; the CSV has the rest.", len(columns), bold=True)
+        for at, width in enumerate(widths):
+            self.cells.set_column(at, at, min(_WIDEST, max(least_width, 1.1 * width + 3)))
+        if sum(min(_WIDEST, width + 3) for width in widths) > 115:
+            self.cells.set_landscape()
