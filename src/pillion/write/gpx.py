@@ -12,7 +12,7 @@ from pillion.write.duties import duties, loads_left
 from pillion.write.earth import UNROLLED, geography_on_earth, leg_line
 from pillion.write.figures import counted
 from pillion.write.headline import summary
-from pillion.write.steps import cargo, repeat_text, steps
+from pillion.write.steps import cargo, steps
 
 Waypoint = tuple[Hashable, str, list[str]]
 """The place, its label, and what to do there."""

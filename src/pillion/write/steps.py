@@ -66,5 +66,3 @@ def cargo(plan: Result, order: int | None) -> str:
 def via(plan: Result, leg: Sequence[Hashable]) -> str:
     """The way between a leg's ends, in words."""
     return ", ".join(map(printable, plan.path(leg)[1:-1]))
-
-

@@ -11,7 +11,7 @@ from pillion.write.duties import duties
 from pillion.write.figures import Readable
 from pillion.write.headline import summary
 from pillion.write.itinerary import LEFT_TITLES, FleetCells, RoundCells, is_number, left_cells
-from pillion.write.steps import UNROLLED, driven_legs, repeat_text, steps
+from pillion.write.steps import UNROLLED, driven_legs, steps
 
 NOTEBOOK_ROWS = 30
 Row = Sequence[str]

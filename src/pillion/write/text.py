@@ -10,7 +10,7 @@ from pillion.write.duties import duties
 from pillion.write.figures import Exact, Readable, counted
 from pillion.write.headline import summary
 from pillion.write.itinerary import LEFT_TITLES, FleetCells, RoundCells, is_number, left_cells
-from pillion.write.steps import UNROLLED, driven_legs, listed_legs, repeat_text, steps, via
+from pillion.write.steps import UNROLLED, driven_legs, listed_legs, steps, via
 
 SHOWN_OF_LONG = 20
 _FOR_ALL = "For all of them, add -o plan.txt (or .csv, .json), or pipe the output.\n"

@@ -12,11 +12,11 @@ from pillion.model.schedule import Schedule, ShiftLeg
 from pillion.write.duties import Duty, duties, loads_left
 from pillion.write.figures import Readable
 from pillion.write.headline import loads_carried, title, totals, verdict
-from pillion.write.itinerary import FleetCells, shown_moments
+from pillion.write.itinerary import shown_moments
 from pillion.write.rows import columns, rows
 from pillion.write.sheet import Book, Column, Sheet
 from pillion.write.steps import UNROLLED as LISTED
-from pillion.write.steps import cargo, repeat_text, steps, via
+from pillion.write.steps import cargo, steps, via
 
 UNROLLED = 50_000
 MAX_DRIVERS = 1000
@@ -66,7 +66,8 @@ def _summary(plan: Result, sheet: Sheet) -> Sheet:
         sheet.put(1, book.value(kind, raw), style)
         sheet.row += 1
     geography = plan.problem.travel.geography
-    notes = f"Lengths are{figures.manner}." * bool(figures.manner), geography and geography.credit
+    credit = geography.credit if geography else ""
+    notes = f"Lengths are{figures.manner}." * bool(figures.manner), credit
     for note in filter(None, notes):
         sheet.line(note, 8, italic=True)
     sheet.row += 1

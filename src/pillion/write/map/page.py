@@ -19,7 +19,7 @@ from pillion.write.headline import totals, verdict
 from pillion.write.map.labels import Label
 from pillion.write.map.lines import simplified
 from pillion.write.map.scene import ARROW, COLOURS, Scene, Stroke, make_scene
-from pillion.write.steps import UNROLLED, Step, cargo, driven_legs, listed_legs, repeat_text, steps
+from pillion.write.steps import UNROLLED, Step, cargo, driven_legs, listed_legs, steps
 
 MAX_LISTED = 3000
 MAX_ROAD_POINTS = 250_000
