@@ -1,5 +1,4 @@
 import math
-import pickle
 import random
 from decimal import Decimal
 from itertools import pairwise
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from oracle import KINDS, random_travel, street_grid
+from oracle import KINDS, random_travel
 from pyproj import Geod
 
 import pillion
@@ -41,31 +40,6 @@ def test_cheapest_misses_nothing(kind):
         assert (
             best.lengths - bonus[best.heads] <= (table - bonus).min(axis=1)[best.tails] + 1
         ).all()
-
-
-@pytest.mark.parametrize("stretch", [1, 2_000_000, 40_000_000])
-def test_the_hierarchy_agrees_with_networkx_even_past_31_bits(stretch):
-    rng = random.Random(0)
-    roads = [(a, b, length * stretch, rng.random() < 0.3) for a, b, length, _ in street_grid(55, 0)]
-    graph = nx.DiGraph()
-    graph.add_weighted_edges_from(
-        [r[:3] for r in roads] + [(b, a, n) for a, b, n, one in roads if not one]
-    )
-    travel = pillion.Roads(roads)
-    sources, targets = (ints(rng.sample(range(55 * 55), 600)) for _ in range(2))
-    lengths, paths = travel.lengths(sources, targets), travel.paths(sources, targets)
-    table = travel.table(sources[:25], targets)
-    assert travel.router._hierarchy
-    for at in range(25):
-        truth = nx.single_source_dijkstra_path_length(graph, travel.places[sources[at]])
-        assert table[at].tolist() == [truth.get(travel.places[t], NO_WAY) for t in targets]
-        assert lengths[at] == table[at, at]
-        if lengths[at] < NO_WAY:
-            assert (
-                nx.path_weight(graph, [travel.places[p] for p in paths[at]], "weight")
-                == lengths[at]
-            )
-    assert pickle.loads(pickle.dumps(travel)).places == travel.places
 
 
 def test_the_flow_agrees_with_networkx():

@@ -1,31 +1,38 @@
-"""Shortest ways on roads: Dijkstra for a few origins, a contraction hierarchy for many."""
+"""Shortest ways on roads, by whichever method is quickest for what has been asked so far."""
 
-from collections.abc import Iterator
-from typing import Any
+import threading
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
 from pillion.model.travel import BATCH
-from pillion.travel.hierarchy import Hierarchy, suits_hierarchy
+from pillion.travel.routing.dijkstra import Dijkstra
+from pillion.travel.routing.order import contraction_order
+from pillion.travel.routing.routingkit import RoutingKit
+
+if TYPE_CHECKING:
+    from pillion.travel.routing.hierarchy import Hierarchy
 
 HIERARCHY_COST = 40
 """Building a hierarchy takes about as long as this many runs of Dijkstra."""
+FREE_STEPS = 4 * BATCH
+"""Dijkstra follows so many roads in the time that loading a hierarchy's code takes."""
+KIT_ARCS, KIT_CELLS, KIT_PAIRS_BY_ARCS = 1_000_000, 250_000, 10**10
+"""Up to these sizes RoutingKit is quick enough, and it spares an easy job the compiling."""
 
 
 class Router:
-    def __init__(self, size: int, arcs: Arcs) -> None:
-        self._size, self._arcs = size, arcs
-        # Built from its parts, the matrix keeps roads of length zero.
-        starts = np.searchsorted(arcs.tails, np.arange(size + 1))
-        self.graph = csr_array(
-            (arcs.lengths.astype(np.float64), arcs.heads.astype(np.int32), starts.astype(np.int32)),
-            shape=(size, size),
-        )
-        self._hierarchy: Hierarchy | None = None
-        self._hierarchy_considered = False
+    """`seconds`, if given, is a second measure for each arc. It decides between equal ways."""
+
+    def __init__(self, size: int, arcs: Arcs, seconds: Ints | None = None) -> None:
+        self._size, self._arcs, self._seconds = size, arcs, seconds
+        self._dijkstra = Dijkstra(size, arcs, seconds)
+        self.graph = self._dijkstra.graph
+        self._searches = 0
+        self._lock = threading.Lock()
 
     def reachable(self, place: int, *, backwards: bool = False) -> Mask:
         graph = self.graph.T.tocsr() if backwards else self.graph
@@ -38,60 +45,81 @@ class Router:
         return np.asarray(dijkstra(self.graph, directed=False, indices=[place])[0])
 
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
-        lengths = np.full(len(sources), NO_WAY)
-        if hierarchy := self._hierarchy_for(sources):
-            lengths = hierarchy.lengths(sources, targets)
-        unknown = np.flatnonzero(lengths == NO_WAY)
-        for origins, asked, rows in self._batches(sources[unknown]):
-            found = _to_ticks(dijkstra(self.graph, indices=origins))
-            lengths[unknown[asked]] = found[rows, targets[unknown[asked]]]
+        if not (kit := self._kit_for(sources, targets)):
+            return ints(self._method_for(sources).pairs(sources, targets, 1)[0])
+        lengths = kit.lengths(sources, targets)
+        if len(unknown := self._unsure(lengths == NO_WAY)):
+            method = self._method_for(sources[unknown])
+            lengths[unknown] = method.pairs(sources[unknown], targets[unknown], 1)[0]
         return lengths
 
     def table(self, sources: Ints, targets: Ints) -> Ints:
-        if hierarchy := self._hierarchy_for(sources):
-            table = hierarchy.table(sources, targets)
-        else:
-            table = np.full((len(sources), len(targets)), NO_WAY)
-        unknown = np.flatnonzero((table == NO_WAY).any(axis=1))
-        for origins, asked, rows in self._batches(sources[unknown]):
-            found = dijkstra(self.graph, indices=origins)
-            table[unknown[asked]] = _to_ticks(found[:, targets])[rows]
+        if len(sources) * len(targets) > KIT_CELLS or not (kit := self._kit_for(sources, targets)):
+            return ints(self._method_for(sources).table(sources, targets, 1)[0])
+        table = kit.table(sources, targets)
+        if len(unknown := self._unsure((table == NO_WAY).any(axis=1))):
+            method = self._method_for(sources[unknown])
+            table[unknown] = method.table(sources[unknown], targets, 1)[0]
         return table
 
     def paths(self, sources: Ints, targets: Ints) -> list[list[int]]:
         """Shortest paths; an empty one where there is no way."""
-        hierarchy = self._hierarchy_for(sources)
-        paths = hierarchy.paths(sources, targets) if hierarchy else [[] for _ in sources]
-        unknown = ints([at for at, path in enumerate(paths) if not path])
-        for origins, asked, rows in self._batches(sources[unknown]):
-            before = dijkstra(self.graph, indices=origins, return_predecessors=True)[1]
-            for at, row in zip(unknown[asked].tolist(), rows.tolist(), strict=True):
-                path = [int(targets[at])]
-                while (previous := before.item(row, path[-1])) >= 0:
-                    path.append(previous)
-                paths[at] = path[::-1] if path[-1] == sources[at] else []
+        if not (kit := self._kit_for(sources, targets)):
+            return self._method_for(sources).paths(sources, targets)
+        paths = kit.paths(sources, targets)
+        if len(unknown := self._unsure(np.array([not path for path in paths]))):
+            found = self._method_for(sources[unknown]).paths(sources[unknown], targets[unknown])
+            for at, path in zip(unknown.tolist(), found, strict=True):
+                paths[at] = path
         return paths
 
-    def _hierarchy_for(self, sources: Ints) -> Hierarchy | None:
-        """The hierarchy, once it pays. What it cannot answer in 31 bits falls to Dijkstra."""
-        if not self._hierarchy_considered:
-            origins = len(np.unique(sources))
-            if origins > HIERARCHY_COST and origins * len(self._arcs.tails) > 4 * BATCH:
-                self._hierarchy_considered = True
-                if suits_hierarchy(self.graph):
-                    self._hierarchy = Hierarchy(self._size, self._arcs)
-        return self._hierarchy
+    def both(self, sources: Ints, targets: Ints) -> Ints:
+        """`lengths`, and under them the second measure of the same ways."""
+        return self._method_for(sources, 2).pairs(sources, targets, 2)
 
-    def _batches(self, sources: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """Distinct origins a few at a time, the positions that ask for them, and which one."""
-        origins, which = np.unique(sources, return_inverse=True)
-        order = np.argsort(which, kind="stable")
-        ranked = which[order]
-        step = max(1, BATCH // self._size)
-        for start in range(0, len(origins), step):
-            first, last = np.searchsorted(ranked, [start, start + step])
-            yield origins[start : start + step], order[first:last], ranked[first:last] - start
+    def both_tables(self, sources: Ints, targets: Ints) -> Ints:
+        return self._method_for(sources, 2).table(sources, targets, 2)
 
+    @cached_property
+    def _order(self) -> Ints | None:
+        return contraction_order(self._size, self._arcs)
 
-def _to_ticks(distances: Any) -> Ints:
-    return ints(np.minimum(distances, float(NO_WAY)))
+    @cached_property
+    def _kit(self) -> RoutingKit | None:
+        return None if self._order is None else RoutingKit(self._order, self._arcs)
+
+    @cached_property
+    def _hierarchy(self) -> "Hierarchy | None":
+        if self._order is None:
+            return None
+        from pillion.travel.routing.contraction import contract  # loads Numba
+        from pillion.travel.routing.hierarchy import Hierarchy
+
+        seconds = 0 * self._arcs.lengths if self._seconds is None else self._seconds
+        contracted = contract(self._order, self._arcs, seconds)
+        return Hierarchy(contracted) if contracted else None
+
+    def _kit_for(self, sources: Ints, targets: Ints) -> RoutingKit | None:
+        built, arcs = vars(self), len(self._arcs.tails)
+        is_small = arcs <= KIT_ARCS and 0 < len(sources) * arcs <= KIT_PAIRS_BY_ARCS
+        if not is_small or not len(targets) or self._seconds is not None or "_hierarchy" in built:
+            return None
+        with self._lock:
+            return self._kit if "_kit" in built or self._pays(len(np.unique(sources))) else None
+
+    def _method_for(self, sources: Ints, layers: int = 1) -> "Hierarchy | Dijkstra":
+        searches = layers * len(np.unique(sources))
+        with self._lock:
+            if ("_hierarchy" in vars(self) or self._pays(searches)) and self._hierarchy:
+                return self._hierarchy
+            self._searches += searches
+            return self._dijkstra
+
+    def _pays(self, searches: int) -> bool:
+        """Whether Dijkstra, with so many more searches, would have cost more than a hierarchy."""
+        searches += self._searches
+        return searches > HIERARCHY_COST and searches * len(self._arcs.tails) > FREE_STEPS
+
+    def _unsure(self, missing: Mask) -> Ints:
+        """Where RoutingKit found no way, there may be one too long for its 31 bits."""
+        return ints(np.flatnonzero(missing & (self._arcs.lengths.sum() >= RoutingKit.TOO_LONG)))

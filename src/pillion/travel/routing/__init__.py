@@ -1,0 +1,1 @@
+"""Three ways to find shortest ways on roads. The router chooses among them."""
