@@ -2,10 +2,11 @@
 
 import math
 import random
+from itertools import islice
 
 import numpy as np
 import pytest
-from oracle import KINDS, Instance, hard_job, random_instance, street_grid
+from oracle import KINDS, Instance, floyd_warshall, hard_job, random_instance, street_grid
 
 import pillion
 from pillion.model.arrays import NO_WAY, Arcs, exact_dot
@@ -147,7 +148,8 @@ def test_two_islands_with_many_loads_have_no_round():
 
 def test_a_failing_lp_solver_proves_nothing(monkeypatch):
     monkeypatch.setattr(Relaxation, "iterate", lambda lp, limit: Outcome.FAILED)
-    assert not pillion.solve(*hard_job(40), time_limit=None).is_optimal
+    with pytest.warns(pillion.PillionWarning, match="the LP solver failed"):
+        assert not pillion.solve(*hard_job(40), time_limit=None).is_optimal
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -254,3 +256,32 @@ def test_ways_that_cross_are_joined_without_a_table():
     (flow,) = balance(network, Control())
     assert network.is_round(flow.trips) and "table" not in vars(network.legs)
     assert (network.legs.arcs(*flow.trips.arcs[:2]).lengths == flow.trips.arcs.lengths).all()
+
+
+def mixed_scales(seed):
+    """Stops on roads of a few ticks and of 10**11, where rounds differ in the last digits only."""
+    rng = random.Random(seed)
+    pairs = [(place, rng.randrange(max(0, place - 3), place)) for place in range(1, 12)]
+    pairs += [(rng.randrange(12), rng.randrange(12)) for _ in range(4)]
+    roads = [(*p, rng.choice([0, 10**11, 5 * 10**11]) + rng.randint(0, 9), False) for p in pairs]
+    orders = [(stop, stop, 1) for stop in rng.sample(range(12), 10)]
+    return Instance(pillion.Roads(roads), floyd_warshall(12, roads), orders, 0, rng.randrange(12))
+
+
+def test_lengths_of_mixed_scales_are_proven_to_the_tick_without_trying_every_round():
+    for case in map(Staged, map(mixed_scales, range(30))):
+        prover = Prover(case.network, case.flows[-1], Control())
+        assert sum(islice(prover.steps(), 3000)) < 300_000
+        assert prover.is_proven and prover.bound == case.empty
+
+
+def test_a_failed_lp_is_tried_again_with_scaled_costs(monkeypatch):
+    proven, iterate = pillion.solve(*hard_job(40), time_limit=None), Relaxation.iterate
+
+    def fussy(lp, limit):
+        is_large = lp.prices.reduced(lp.arcs).max() / lp.unit > 50
+        return Outcome.FAILED if is_large else iterate(lp, limit)
+
+    monkeypatch.setattr(Relaxation, "iterate", fussy)
+    plan = pillion.solve(*hard_job(40), time_limit=None)
+    assert plan.is_optimal and plan.length == proven.length

@@ -1,9 +1,9 @@
 """Travel in straight lines between points."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -32,9 +32,23 @@ class Points(Travel):
     ) -> None:
         if not isinstance(metric, str) or metric not in METRICS:
             raise InputError(f"the metric is {metric!r}, not one of {', '.join(METRICS)}")
-        self.metric = metric
         on_earth = metric == "great-circle"
-        self.places, rows = coordinate_rows(coordinates, latlon=on_earth, allows_z=not on_earth)
+        places, rows = coordinate_rows(coordinates, latlon=on_earth, allows_z=not on_earth)
+        self._build(places, rows, metric, decimals)
+
+    @classmethod
+    def from_arrays(
+        cls, places: list[Hashable], rows: Floats, metric: str, decimals: int | None = None
+    ) -> Self:
+        """For readers, which have checked the rows: x, y and perhaps z, or longitude, latitude."""
+        points = cls.__new__(cls)
+        cls._build(points, places, rows, metric, decimals)
+        return points
+
+    def _build(
+        self, places: list[Hashable], rows: Floats, metric: str, decimals: int | None
+    ) -> None:
+        self.places, self.metric, on_earth = places, metric, metric == "great-circle"
         self.positions = number_places(self.places)
         self.geography = Geography(rows[:, :2], is_lonlat=on_earth)
         self.unit = "m" if on_earth else ""

@@ -1,4 +1,4 @@
-"""The linear programme, kept warm in HiGHS. No other module touches that library.
+"""The linear programme, kept warm in HiGHS.
 
 Rows are the drops, then the pickups, then the cuts. Nothing that HiGHS answers is trusted: its
 duals are only a suggestion, from which `bounds` works out a proof.
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from pillion.engine.highs import open_highs
 from pillion.engine.unions import Unions
 from pillion.model.arrays import Arcs, Floats, Ints, Mask, ints
 from pillion.solver.network import Network, Prices, Trips
@@ -19,13 +20,12 @@ from pillion.solver.prove.cuts import Cut, CutMatrix, Term
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
     "simplex_scale_strategy": 0,
     "simplex_update_limit": 150,  # these bases factorise cheaply, and their updates fill in fast
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost too much after each change
 }
+MAX_UNIT = 4096.0
+"""In larger units, a tick would vanish in HiGHS's tolerances, and no bound could be exact."""
 
 
 class Outcome(enum.Enum):
@@ -65,10 +65,9 @@ class Relaxation:
         self._known: set[tuple[bytes, ...]] = set()
         self._matrix: CutMatrix | None = None
         # HiGHS sees reduced costs in this unit, which suits its absolute tolerances.
-        self.unit = max(1.0, float(np.median(np.append(prices.reduced(arcs), 0))) / 1024)
-        self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        typical = float(np.median(np.append(prices.reduced(arcs), 0)))
+        self.unit = min(max(1.0, typical / 1024), MAX_UNIT)
+        self._highs = open_highs(**_OPTIONS)
         self._highs.addRows(len(self.balance), self.balance, self.balance, 0, [], [], [])
         self.add_arcs(arcs)
 
@@ -192,9 +191,14 @@ class Relaxation:
     def basis(self) -> object:
         return self._highs.getBasis()
 
-    def restart(self) -> None:
-        """Forget the basis, which clears numerical trouble."""
+    def restart(self, unit: float) -> None:
+        """Forget the basis, which clears numerical trouble, and go on in another unit."""
         self._highs.clearSolver()
+        self.rescale(unit)
+
+    def rescale(self, unit: float) -> None:
+        self.unit, costs = unit, self.prices.reduced(self.arcs)
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs / unit)
 
     def objective(self) -> float:
         """In ticks, above the balance's bound. An estimate, never a proof."""

@@ -21,7 +21,8 @@ from pillion.solver.prove.rounding import nearest_flow
 from pillion.solver.prove.separate import light_sets
 
 MAX_POOL = 200_000
-RESTARTS = 3
+RESTARTS, RESCALING = 4, 64
+GAVE_UP = "the LP solver failed on part of the search, also with scaled costs; a gap may remain"
 
 
 @dataclass(order=True)
@@ -92,6 +93,7 @@ class Prover:
                     heapq.heappush(self._open, child)
             except _GivenUp:
                 self._given_up = min(self._given_up, node.bound)
+                self._control.warn(GAVE_UP)
             self._current = heapq.heappop(self._open) if self._open else None
             yield
 
@@ -164,7 +166,7 @@ class Prover:
                     continue
             if (restarts := restarts + 1) > RESTARTS:
                 raise _GivenUp
-            lp.restart()
+            lp.restart(lp.unit * RESCALING ** (restarts > 1))
         return True
 
     def _violated_cuts(self, values: Floats, certificate: Certificate) -> list[Cut]:
