@@ -11,12 +11,14 @@ import shapely
 from matplotlib.figure import Figure
 from oracle import KINDS, random_instance, street_grid
 from pyproj import Geod
+from schedules import fleet_day
 
 import pillion
 from pillion.write.formats import FORMATS, MAPS
 from pillion.write.map.layout import lay_out
-from pillion.write.map.page import page_html
+from pillion.write.map.lines import thinned
 from pillion.write.map.scene import make_scene
+from pillion.write.page.page import page_html
 
 SPHERE = Geod(a=6_371_008.8, f=0)
 NAMES = ["<script>&", "=1+1", r"$\bad{$", "\x1b[31m\u202e\x9b", '";@x']
@@ -142,7 +144,7 @@ def test_plot_shows_legs_places_lengths_and_totals():
     assert plan.plot(ax) is ax and "43" in ax.get_title()
     assert {"8", "10", "4"} <= {text.get_text() for text in ax.texts}
     assert [key.get_linestyle() for key in ax.get_legend().get_lines()[:2]] == ["-", "--"]
-    twins = [s.line + s.shift for s in make_scene(plan._result).strokes if s.step.leg.order == 1]
+    twins = [s.line + s.shift for s in make_scene(plan._result).strokes if s.entry.leg.order == 1]
     assert np.hypot(*(twins[0].mean(axis=0) - twins[1].mean(axis=0))) > 3
 
 
@@ -154,7 +156,7 @@ def test_a_large_plan_is_drawn_as_flow():
 
 def test_a_map_of_the_earth_keeps_its_proportions():
     points = pillion.Points({"a": (60, 0), "b": (60, 0.02), "c": (60.01, 0)}, "great-circle")
-    a, b, c = make_scene(pillion.solve(points, [("b", "c")], "a")._result).canvas.points
+    a, b, c = make_scene(pillion.solve(points, [("b", "c")], "a")._result).canvas.at([0, 1, 2])
     assert np.hypot(*(a - b)) == pytest.approx(np.hypot(*(a - c)), rel=0.01)
 
 
@@ -171,13 +173,10 @@ def test_any_plan_can_be_drawn(kind):
     for seed in range(12):
         instance = random_instance(seed, kind, states=40)
         if instance.optimum() < np.inf:
-            assert (
-                "nan"
-                not in page_html(instance.solve()._result)
-                .partition("<svg")[2]
-                .partition("<script>")[0]
-                .lower()
-            )
+            result = instance.solve()._result
+            data = json.loads(re.search('id="data">(.*?)</script>', page_html(result))[1])
+            assert np.abs(np.concatenate([[0], *data["ways"]])).max() < 1e6
+            assert all(np.isfinite(s.line + s.shift).all() for s in make_scene(result).strokes)
 
 
 @pytest.mark.parametrize("form", FORMATS + MAPS)
@@ -200,3 +199,34 @@ def test_save_refuses_what_it_cannot_write(tmp_path):
         with pytest.raises(pillion.InputError, match=cause):
             plan.save(tmp_path / name)
     assert sorted(tmp_path.iterdir()) == [orders, roads] and orders.read_text() == "from,to\n1,4"
+
+
+def test_thinning_keeps_every_line_within_the_tolerance():
+    generator = np.random.default_rng(1)
+    lines = [generator.normal(size=(size, 2)).cumsum(axis=0) for size in (1, 2, 3, 400, 50)]
+    for line, thin in zip(lines, thinned(lines, 1.5), strict=True):
+        assert (thin[[0, -1]] == line[[0, -1]]).all() and len(thin) <= max(3, len(line) / 2)
+        drawn = shapely.LineString([thin[0], *thin])
+        assert shapely.distance(shapely.points(line), drawn).max() <= 1.5
+    assert sum(map(len, thinned(lines, 0, 30))) == 30
+
+
+def test_a_fleet_is_drawn_with_its_timeline(tmp_path):
+    plan = fleet_day(van=r"_$\bad{$")
+    ax = plan.plot_timeline(Figure().subplots())
+    assert [label.get_text() for label in ax.get_yticklabels()][:2] == ["Truck #1", "Truck #2"]
+    kinds = [text.get_text() for text in ax.get_legend().get_texts()]
+    seconds = [sum(np.ptp(p.vertices[:, 0]) for p in c.get_paths()) for c in ax.collections]
+    assert dict(zip(kinds, seconds, strict=True)) == {
+        "loaded": 3600, "empty": 4200, "handling": 2700, "waiting": 2 * 2400 + 6000,
+    }  # fmt: skip
+    plan.save(tmp_path / "day.svg")
+    texts = [text.strip() for text in ElementTree.parse(tmp_path / "day.svg").getroot().itertext()]
+    assert texts.count(r"_$\bad{$") == 2 and {"08:00", "Mill", "waiting", "2 km"} <= set(texts)
+
+
+def test_a_round_has_a_timeline_unless_it_is_folded():
+    ax = pillion.solve(pillion.Roads(ROADS), [(1, 4)], 1).plot_timeline(Figure().subplots())
+    assert ax.get_xlabel() == "Length" and ax.dataLim.intervalx.tolist() == [0, 16]
+    with pytest.raises(pillion.InputError, match="too many legs"):
+        pillion.solve(pillion.Roads(ROADS), [(1, 4, 999)], 1).plot_timeline(Figure().subplots())

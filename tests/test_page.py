@@ -1,90 +1,181 @@
-"""The HTML page in a real browser."""
+"""The result page in a real browser."""
 
-import shutil
+import io
+import re
 
 import pytest
-from playwright.sync_api import sync_playwright
+from chromium import launched, needs_chromium, watched_page
+from schedules import REASON, fleet_day
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
+import pillion
+from pillion.write.page.data import TILES
+
+pytestmark = needs_chromium
+MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+    with launched() as browser:
+        yield browser
 
 
-@pytest.fixture(params=[2, 9000], ids=["legs", "flow"])
-def page(request, browser, cli, examples, tmp_path):
-    orders = f"from,to,count,name\nQuarry,Station,{request.param},<img src=x>\nHarbour,Mill,1,"
-    roads = examples / "villages" / "roads.csv"
-    assert cli("solve o.csv --home Depot --map m.html --roads", roads, o_csv=orders).status == 0
-    page, troubles, address = browser.new_page(), [], (tmp_path / "m.html").as_uri()
-    page.on("console", lambda message: troubles.append(message.text))
-    page.on("pageerror", troubles.append)
-    page.on("request", lambda sent: sent.url == address or troubles.append(sent.url))
-    page.goto(address)
-    yield page
-    page.close()
-    assert not troubles
+@pytest.fixture
+def show(browser, tmp_path):
+    with watched_page(browser, (tmp_path / "plan.html").as_uri()) as page:
+
+        def opened(plan, edit=lambda html: html):
+            plan.save(html := io.StringIO(), format="html")
+            (tmp_path / "plan.html").write_text(edit(html.getvalue()), "utf-8")
+            page.goto((tmp_path / "plan.html").as_uri())
+            return page
+
+        yield opened
 
 
-def view(page):
-    return [float(number) for number in page.get_attribute("#map", "viewBox").split()]
-
-
-def chosen(page):
-    return page.inner_text("tr[aria-current] td"), page.get_attribute("#chosen", "d")
-
-
-def test_stepping_and_clicking_highlight_a_leg(page):
-    assert "proven shortest" in page.inner_text("header") and "<img src=x>" in page.inner_text(
-        "main"
+def villages(examples, count):
+    roads = pillion.Job(
+        examples / "villages/orders.csv", roads=examples / "villages/roads.csv", home="Depot"
+    ).problem.travel
+    return pillion.solve(
+        roads, [("Quarry", "Station", count, MARKUP), ("Harbour", "Mill")], "Depot"
     )
+
+
+def centre(page, selector):
+    box = page.locator(selector).first.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def scale(page):
+    """The scale bar's pixels for one of its units."""
+    length = float(re.search(r"[\d.]+", page.text_content("#map .scale"))[0])
+    return page.eval_on_selector("#map .scale path", "bar => bar.getBBox().width") / length
+
+
+def pages_printed(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+@pytest.mark.parametrize("count", [2, 9000], ids=["legs", "flow"])
+def test_stepping_and_clicking_choose_a_leg(show, examples, count):
+    page = show(villages(examples, count))
+    assert "proven shortest" in page.inner_text("header") and MARKUP in page.inner_text("main")
     page.keyboard.press("ArrowRight")
-    first = chosen(page)
     page.keyboard.press("ArrowDown")
-    second = chosen(page)
-    assert (first[0], second[0]) == ("1", "2") and first[1] and first[1] != second[1]
-    page.click("tr.leg")
-    assert chosen(page) == first and page.inner_text("#current").startswith("Leg 1: Depot")
-    if page.query_selector("[data-leg]"):
-        page.click("[data-leg='2']")
-        assert chosen(page) == second
-
-
-def test_zoom_and_pan(page):
-    whole = view(page)
-    page.click("#zoom-in")
-    closer = view(page)
-    page.mouse.move(300, 300)
-    page.mouse.wheel(0, -400)
-    page.wait_for_timeout(200)
-    closest = view(page)
-    assert closest[2] < closer[2] < whole[2]
-    page.mouse.down()
-    page.mouse.move(400, 300)
-    page.mouse.up()
-    assert view(page)[0] < closest[0]
+    assert page.inner_text("[aria-current] .leg") == "2" == page.text_content("#map .number")
+    page.click(".entry")
+    assert page.inner_text("#current").startswith("Leg 1: Depot")
     page.keyboard.press("Escape")
-    assert view(page) == whole
+    assert not page.query_selector("[aria-current]")
 
 
-def test_side_by_side_on_a_desk_and_stacked_on_a_phone(page):
+def test_zoom_and_pan(show, examples):
+    page = show(villages(examples, 2))
+    whole, home = scale(page), centre(page, "#map .star")
+    page.mouse.move(700, 300)
+    page.mouse.down()
+    page.mouse.move(650, 300, steps=3)
+    page.wait_for_timeout(100)  # or the map would coast on
+    page.mouse.up()
+    assert centre(page, "#map .star") == pytest.approx((home[0] - 50, home[1]), abs=2)
+    page.click("#zoom-in")
+    assert scale(page) > 1.5 * whole
+    page.click("#reset")
+    assert (scale(page), *centre(page, "#map .star")) == pytest.approx((whole, *home), abs=2)
+
+
+def test_the_figures_and_the_loads_left_come_first(show):
+    page = show(fleet_day(gap=420))
+    assert page.locator("dd").all_inner_texts() == ["3 of 6", "3", "78 km", "53.8%", "2 h 10 min"]
+    assert "at most 0.5 km shorter (1% of the empty length)" in page.inner_text(".verdict")
+    assert REASON in page.inner_text("#left").lower()
+    page.click("#left button")
+    assert page.inner_text("#current") == "Left behind: Site → Pit"
+    assert page.locator("#map .way.left").count() == 1
+
+
+def test_a_choice_anywhere_shows_everywhere(show):
+    page = show(fleet_day(van=MARKUP, name=MARKUP))
+
+    def chosen():
+        lane, sheet = page.inner_text(".lane.chosen .label"), page.inner_text(".sheet.chosen b")
+        assert lane == sheet and page.inner_text("#current").startswith(lane)
+        assert page.locator("#map .faded .way").count()
+        return lane, page.locator("#map .number").all_text_contents()
+
+    bars = page.locator(".lane:last-child .bar").evaluate_all("all => all.map(b => b.classList[1])")
+    assert bars == ["handling", "loaded", "waiting", "handling"]
+    page.click("text=Truck #2 >> nth=-1")
+    assert chosen()[0] == "Truck #2" and sorted(chosen()[1]) == ["1", "2", "3"]
+    before = scale(page)
+    page.click("#map [data-leg='1']")
+    assert page.inner_text("[aria-current] .to") == "Pit" and scale(page) > before
+    page.click(".lane:last-child .bar.loaded")
+    assert chosen() == (MARKUP, ["1"]) and page.inner_text("[aria-current] .unload") == "25:00"
+    page.click("#reset")
+    page.mouse.click(*centre(page, "#map .way.loaded >> nth=-1"))
+    assert chosen() == (MARKUP, ["1"])
+
+
+def test_the_scale_bar_is_true(show):
+    page = show(
+        pillion.solve(pillion.Points({0: (60, 0), 1: (60, 1)}, "great-circle"), [(0, 1)], 0)
+    )
+    pixels = centre(page, "#map .dot")[0] - centre(page, "#map .star")[0]
+    assert pixels / scale(page) == pytest.approx(55.6, rel=0.01)
+
+
+def test_a_warehouse_has_axes_and_bin_names(show):
+    bins = pillion.Points({"Dock": (100, 0), "A1": (130, 10), "idle": (110, 10)}, "chebyshev")
+    page = show(pillion.solve(bins, [("Dock", "A1")], "Dock"))
+    assert {"Dock", "A1", "idle"} <= set(page.locator("#map .name").all_text_contents())
+    x, y = centre(page, "#map .dot:has(title:text('A1'))")
+    assert centre(page, "#map .tick:text-is('130')")[0] == pytest.approx(x, abs=1.5)
+    assert centre(page, "#map .tick:text-is('10')")[1] == pytest.approx(y, abs=1.5)
+    assert page.is_hidden("#tiles")
+
+
+def test_on_streets_only_the_users_places_are_named(show, examples):
+    town = examples / "town"
+    job = pillion.Job(
+        town / "orders.csv", places=town / "places.csv", osm=town / "town.osm", home="Garage"
+    )
+    page = show(job.solve())
+    names = set(page.locator("#map .top > .name").all_text_contents())
+    assert names == {"Garage", "Bakery", "School", "Clinic", "Market"}
+    assert "OpenStreetMap" in page.inner_text("#notes")
+
+
+def test_tiles_come_only_when_switched_on(show):
+    # The address is swapped for an image within the page, so no server is asked.
+    blank = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==#"
+    page = show(fleet_day(), lambda html: html.replace(f'"{TILES}', f'"{blank}').replace(TILES, ""))
+    assert TILES not in page.content() and not page.locator(".leaflet-tile").count()
+    page.click("#tiles")
+    assert page.locator(".leaflet-tile").count() and "Map tiles ©" in page.inner_text("#notes")
+    page.click("#tiles")
+    assert not page.locator(".leaflet-tile").count()
+
+
+def test_side_by_side_on_a_desk_and_stacked_on_a_phone(show):
+    page = show(fleet_day(van="Wywrotka_Świętokrzyska_" * 4))
+
     def boxes():
         return (page.locator(part).bounding_box() for part in ("figure", "main"))
 
-    figure, itinerary = boxes()
-    assert figure["x"] + figure["width"] <= itinerary["x"]
+    figure, legs = boxes()
+    assert legs["x"] + legs["width"] <= figure["x"]
     page.set_viewport_size({"width": 360, "height": 700})
-    figure, itinerary = boxes()
-    assert figure["y"] + figure["height"] <= itinerary["y"] + 1 and itinerary["height"] > 150
-    for part in ("html", "main"):
-        assert page.eval_on_selector(part, "element => element.scrollWidth") <= 360
+    figure, legs = boxes()
+    assert figure["y"] + figure["height"] <= legs["y"]
+    page.click(".sheet:last-child h2")
+    assert page.eval_on_selector("html", "element => element.scrollWidth") <= 360
 
 
-def test_print_shows_every_leg_and_no_buttons(page):
-    page.emulate_media(media="print")
-    assert not page.is_visible("#next") and page.is_visible("#map")
-    assert page.eval_on_selector("main", "main => main.scrollHeight <= main.clientHeight + 1")
+def test_it_prints_a_sheet_for_each_driver(show, examples):
+    page = show(fleet_day())
+    assert pages_printed(page) == 1 + 3
+    page.click(".sheet h2")
+    assert pages_printed(page) == 1
+    assert pages_printed(show(villages(examples, 2))) == 1

@@ -120,10 +120,16 @@ class Plan:
             Writer(form, paths, semicolons).write(self._result, stream)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the round on Matplotlib axes, new ones by default, and return them."""
+        """Draw the map on Matplotlib axes, new ones by default, and return them."""
         from pillion.write.map.figure import plot
 
         return plot(self._result, ax)
+
+    def plot_timeline(self, ax: "Axes | None" = None) -> "Axes":
+        """As `plot`, with a row for each vehicle: loaded, empty, handling and waiting."""
+        from pillion.write.map.figure import plot_timeline
+
+        return plot_timeline(self._result, ax)
 
     def __repr__(self) -> str:
         return (

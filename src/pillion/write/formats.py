@@ -67,7 +67,7 @@ class Writer:
             case "gpx":
                 return gpx_chunks(plan)
             case "html":
-                from pillion.write.map.page import page_html
+                from pillion.write.page.page import page_html
 
                 return iter([page_html(plan)])
         return text_chunks(plan, paths=self.paths, brief=self.terminal is not None)

@@ -61,7 +61,8 @@ def verdict(plan: Result, figures: Exact) -> str:
 def gap_percent(plan: Result) -> float | None:
     """Of what planning can change. Rounded up, so that it stays a bound."""
     gap, changeable = plan.cost - plan.lower_bound, plan.cost - plan.loaded_cost
-    return -(-10_000 * gap // changeable) / 100 if changeable > 0 else None if gap else 0
+    # Where loads are left, a better plan may carry others, and save more than all of that.
+    return -(-10_000 * gap // max(1, changeable)) / 100 if gap <= changeable else None
 
 
 def has_vehicle_costs(plan: Result) -> bool:

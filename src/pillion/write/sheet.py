@@ -119,7 +119,7 @@ class Sheet:
         self.cells.repeat_rows(self.row)
         self.row += 1
         widths = [
-            max(len(title), 0 if kind in ("text", "count") else len(book.patterns[kind]))
+            max(len(title), 0 if kind in ("text", "count") else len(book.patterns[kind]) - 1)
             for title, kind in columns
         ]
         for row in islice(rows, MAX_ROWS):
@@ -135,7 +135,8 @@ class Sheet:
             self.row += 1
         if next(rows, None) is not None:
             self.line("A sheet holds no more rows; the CSV has the rest.", len(columns), bold=True)
-        for at, width in enumerate(widths):
-            self.cells.set_column(at, at, min(_WIDEST, max(least_width, 1.1 * width + 3)))
-        if sum(min(_WIDEST, width + 3) for width in widths) > 115:
+        fitted = [min(_WIDEST, max(least_width, 1.1 * width + 2)) for width in widths]
+        for at, width in enumerate(fitted):
+            self.cells.set_column(at, at, width)
+        if sum(fitted) > 100:
             self.cells.set_landscape()

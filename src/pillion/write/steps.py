@@ -64,5 +64,12 @@ def cargo(plan: Result, order: int | None) -> str:
 
 
 def via(plan: Result, leg: Sequence[Hashable]) -> str:
-    """The way between a leg's ends, in words."""
-    return ", ".join(map(printable, plan.path(leg)[1:-1]))
+    return way_text(plan, plan.paths[leg[0], leg[1]])
+
+
+def way_text(plan: Result, path: list[int]) -> str:
+    """The way between a path's ends: its streets if they have names, else the places passed."""
+    travel = plan.problem.travel
+    if travel.geography and travel.geography.streets is not None:
+        return ", ".join(map(printable, travel.geography.streets_along(path)))
+    return ", ".join(printable(travel.places[place]) for place in path[1:-1])

@@ -1,1 +1,1 @@
-"""Pictures of a plan. One scene is drawn either by Matplotlib or as a page."""
+"""Pictures of a plan: where things lie, for the page too, and drawings by Matplotlib."""

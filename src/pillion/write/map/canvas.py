@@ -1,62 +1,100 @@
 """The map under a plan: where places and roads lie, on a sheet whose longer side is SIZE."""
 
-import warnings
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Arcs, Floats, Ints, Mask
-from pillion.model.errors import PillionWarning
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
+from pillion.model.messages import warn
 from pillion.model.problem import Problem
-from pillion.model.travel import Geography
+from pillion.model.travel import OSM_CREDIT, Geography
+from pillion.travel.points import EARTH_RADIUS, Points
 from pillion.travel.roads import Roads
 from pillion.write.geometry import stops, trace, unlocated_stops
 from pillion.write.map.layout import lay_out
+from pillion.write.map.lines import length_of, longest
 
 SIZE = 700.0
 """About one unit to a printer's point, so line widths and type sizes share the unit."""
 SMALL = 40
-"""A map of up to this many places labels them all."""
+"""A table of roads between up to this many places is drawn whole."""
+MOST_BINS = 3000
+GROUND_POINTS = 200_000
+
+
+class Ruler(NamedTuple):
+    """How long one unit of the sheet is, in the unit of the lengths."""
+
+    length: float
+    is_rough: bool
 
 
 class Canvas:
     def __init__(self, problem: Problem) -> None:
         self.travel = travel = problem.travel
-        self.stops = stops(problem)
+        self._problem, self.stops = problem, stops(problem)
         geography = travel.geography
         if geography and (missing := unlocated_stops(problem, geography)):
-            message = f"{travel.places[missing[0]]!r} has no coordinates, so the map uses none"
-            warnings.warn(message, PillionWarning, stacklevel=2)
+            warn(f"{travel.places[missing[0]]!r} has no coordinates, so the map uses none")
             geography = None
         self._geography = geography or Geography(lay_out(travel, self.stops))
         self.note = geography.credit if geography else "Laid out from the lengths; not a true map"
+        self.is_lonlat = self._geography.is_lonlat
+        self.has_axes = bool(geography) and not self.is_lonlat
+        is_streets = self._geography.credit == OSM_CREDIT
+        self.follows_roads = is_streets or isinstance(travel, Roads)
         self._anchor = self._geography.coordinates[problem.home]
-        self._low, self._factor = np.zeros(2), 1.0
+        self._low, self.factor = np.zeros(2), 1.0
         self.located: Mask = ~np.isnan(self._geography.coordinates.sum(axis=1))
-        self.is_small = isinstance(travel, Roads) and self.located.sum() <= SMALL
-        self.points = self._project(self._geography.coordinates)
+        self.is_small = self.follows_roads and not is_streets and self.located.sum() <= SMALL
+        has_bins = self.has_axes and isinstance(travel, Points) and len(travel.places) <= MOST_BINS
+        self.named = np.flatnonzero(self.located) if self.is_small or has_bins else self.stops
+        """The user's own places, which are the only ones that get a name."""
         self.width = self.height = SIZE
 
-    def frame(self, places: Ints) -> None:
-        """Fit the sheet round these places."""
-        shown = self.points[self.located] if self.is_small else self.points[places]
+    def frame(self, passed: Ints) -> None:
+        """Fit the sheet round the named places and these."""
+        shown = self.at(np.concatenate([self.named, passed]))
         low, high = np.nanmin(shown, axis=0), np.nanmax(shown, axis=0)
-        span = float((high - low).max()) or 1.0
-        extent = np.maximum(high - low, 0.4 * span) + (0.2 if self.is_small else 0.1) * span
-        self._low, self._factor = (low + high - extent) / 2, SIZE / extent.max()
-        self.width, self.height = (extent * self._factor).tolist()
-        self.points = self._project(self._geography.coordinates)
+        span = float((high - low).max()) or (0.01 if self.is_lonlat else 1.0)
+        extent = np.maximum(high - low, np.array([0.8, 0.3]) * span)
+        extent += (0.1 if len(shown) > 2000 else 0.2) * span
+        self._low, self.factor = (low + high - extent) / 2, float(SIZE / extent.max())
+        self.width, self.height = (extent * self.factor).tolist()
+
+    @property
+    def corner(self) -> Floats:
+        """The sheet's origin in the user's x and y, or in degrees of Mercator's projection."""
+        return np.asarray(self._low + self._anchor * ((1, 0) if self.is_lonlat else 1))
+
+    def at(self, places: Ints | list[int] | int) -> Floats:
+        return self._project(self._geography.coordinates[places])
 
     def line(self, path: list[int]) -> Floats:
         return self._project(trace(self._geography, path))
 
     def lines(self, arcs: Arcs) -> list[Floats]:
         """One for each arc, straight unless its road bends."""
-        lines = list(np.stack([self.points[arcs.tails], self.points[arcs.heads]], axis=1))
-        if shapes := self._geography.shapes:
+        lines = list(np.stack([self.at(arcs.tails), self.at(arcs.heads)], axis=1))
+        if self._geography.credit:
+            shapes = self._geography.shapes
             for at, pair in enumerate(zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True)):
-                if len(shapes.get(pair, ())):
-                    lines[at] = self.line(list(pair))
+                if len(bends := shapes.get(pair, lines[at][:0])):
+                    lines[at] = np.insert(lines[at], 1, self._project(bends), axis=0)
         return lines
+
+    def ground(self) -> dict[str, list[Floats]]:
+        """The background, by the keys of the palette's GROUND."""
+        if self._geography.backdrop is None:
+            return {"road": longest(self.lines(self.roads()), GROUND_POINTS)}
+        # A wide window shows more than the sheet.
+        middle, reach = np.array([self.width, self.height]) / 2, np.array([1.4, 0.7]) * SIZE
+        box = self.corner + np.array([middle - reach, middle + reach]) / self.factor
+        box[:, 1] = np.degrees(np.arctan(np.sinh(np.radians(box[:, 1]))))
+        streets, water, waterways = self._geography.backdrop(box, GROUND_POINTS)
+        parts = {"water": water, "waterway": waterways, **streets}
+        return {kind: list(map(self._project, lines)) for kind, lines in parts.items()}
 
     def roads(self) -> Arcs:
         """The roads on or near the sheet, those that run both ways at one length only once."""
@@ -65,14 +103,33 @@ class Canvas:
         keys, reverse = arcs.keys(), arcs.heads << 32 | arcs.tails
         back = np.minimum(np.searchsorted(keys, reverse), len(keys) - 1)
         is_twin = (keys[back] == reverse) & (arcs.lengths[back] == arcs.lengths) & (keys > reverse)
-        is_near = np.abs(self.points - (self.width / 2, self.height / 2)).max(axis=1) < SIZE
+        offsets = self._project(self._geography.coordinates) - (self.width / 2, self.height / 2)
+        is_near = np.abs(offsets).max(axis=1) < 1.4 * SIZE
         is_drawn = self.located[arcs.tails] & self.located[arcs.heads]
         return arcs.take(is_drawn & (is_near[arcs.tails] | is_near[arcs.heads]) & ~is_twin)
 
+    def ruler(self) -> Ruler | None:
+        """On the Earth it is in metres. Where coordinates have no known unit, trips give one."""
+        if self.is_lonlat:
+            north = np.radians(self.corner[1] + self.height / 2 / self.factor)
+            return Ruler(float(np.radians(EARTH_RADIUS / self.factor) / np.cosh(north)), False)
+        if isinstance(self.travel, Points):
+            return Ruler(1 / self.factor, False)
+        used = np.flatnonzero(self._problem.counts)[:50]
+        ends = self._problem.pickups[used], self._problem.drops[used]
+        trips = zip(self.travel.lengths(*ends).tolist(), ends[0], ends[1], strict=True)
+        ratios = []
+        for ticks, *pair in trips:
+            if 0 < ticks < NO_WAY:
+                path = self.travel.paths(ints(pair[:1]), ints(pair[1:]))[0]
+                if drawn := length_of(self.line(path)):
+                    ratios.append(self.travel.scale.number(ticks) / drawn)
+        return Ruler(median(ratios), True) if ratios else None
+
     def _project(self, coordinates: Floats) -> Floats:
         offsets = coordinates - self._anchor
-        if self._geography.is_lonlat:
+        if self.is_lonlat:
             # Mercator's, which keeps every neighbourhood in proportion.
-            north = np.arcsinh(np.tan(np.radians(np.clip(coordinates[:, 1], -85, 85))))
-            offsets = np.column_stack([(offsets[:, 0] + 180) % 360 - 180, np.degrees(north)])
-        return np.asarray((offsets - self._low) * self._factor)
+            north = np.arcsinh(np.tan(np.radians(np.clip(coordinates[..., 1], -85, 85))))
+            offsets = np.stack([(offsets[..., 0] + 180) % 360 - 180, np.degrees(north)], axis=-1)
+        return np.asarray((offsets - self._low) * self.factor)

@@ -24,7 +24,7 @@ class Label(NamedTuple):
     shift: Floats
     size: float
     is_crowded: bool = False
-    """It covers another until the map is zoomed in."""
+    """It would cover another, and is left out."""
 
 
 class Labeller:
@@ -43,11 +43,14 @@ class Labeller:
         self._ink = np.reshape(marks, (-1, 2))
 
     def beside(self, place: int, text: str, *, is_home: bool = False) -> None:
-        point, size = self._canvas.points[place], 12.0 if self._canvas.is_small else 10.0
+        point, size = self._canvas.at(place), 12.0 if self._canvas.is_small else 10.0
         half = _half_box(text, size)
         if is_home:
             self._occupy(point, np.array([9.0, 9.0]))
-        spots = [(point, way * (half + gap)) for gap in (9, 15, 24, 34) for way in _AROUND]
+        # On a square round the place, so that a long name stays as near as a short one.
+        ways = [way / np.abs(way).max() for way in _AROUND]
+        near = 10 if is_home else 6
+        spots = [(point, way * (half + near + gap)) for gap in (0, 6) for way in ways]
         self._place("home" if is_home else "place", text, size, spots, avoid_ink=True)
 
     def number(self, line: Floats, shift: Floats, text: str, kind: str) -> None:

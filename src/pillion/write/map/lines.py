@@ -6,20 +6,42 @@ from pillion.model.arrays import Floats
 
 
 def simplified(line: Floats, tolerance: float) -> Floats:
-    """Without the points that stray less than `tolerance` from the rest (Douglas and Peucker)."""
-    kept = np.zeros(len(line), dtype=bool)
-    kept[[0, -1]] = True
-    spans = [(0, len(line) - 1)]
-    while spans:
-        first, last = spans.pop()
-        if last - first > 1:
-            offsets, chord = line[first + 1 : last] - line[first], line[last] - line[first]
-            shares = np.clip(offsets @ chord / (chord @ chord + 1e-12), 0, 1)
-            strays = ((offsets - shares[:, None] * chord) ** 2).sum(axis=1)
-            if strays.max() > tolerance**2:
-                kept[middle := first + 1 + int(strays.argmax())] = True
-                spans += (first, middle), (middle, last)
-    return line[kept]
+    return thinned([line], tolerance)[0]
+
+
+def thinned(lines: list[Floats], tolerance: float, most_points: float = np.inf) -> list[Floats]:
+    """Without the points that stray less than `tolerance` from the rest (Douglas and Peucker).
+
+    All spans of all lines are halved at once, until they fit or `most_points` is reached.
+    """
+    if not lines:
+        return []
+    points, stops = np.concatenate(lines), np.cumsum(list(map(len, lines)))
+    kept = np.zeros(len(points), dtype=bool)
+    kept[np.concatenate([[0], stops[:-1], stops - 1])] = True
+    doubtful = np.flatnonzero(~kept)
+    while len(doubtful) and len(corners := np.flatnonzero(kept)) < most_points:
+        spans = corners.searchsorted(doubtful)
+        first = points[corners[spans - 1]]
+        offsets, chords = points[doubtful] - first, points[corners[spans]] - first
+        shares = np.einsum("ij,ij->i", offsets, chords) / (np.hypot(*chords.T) ** 2 + 1e-12)
+        strays = np.hypot(*(offsets - shares.clip(0, 1)[:, None] * chords).T)
+        is_first = np.diff(spans, prepend=-1) > 0
+        worst = np.maximum.reduceat(strays, np.flatnonzero(is_first))[is_first.cumsum() - 1]
+        chosen = np.flatnonzero((strays == worst) & (worst > tolerance))
+        if len(chosen) > (room := most_points - len(corners)):
+            chosen = chosen[np.argsort(-strays[chosen])[: int(room)]]
+        kept[doubtful[chosen]] = True
+        doubtful = doubtful[(worst > tolerance) & ~kept[doubtful]]
+    return np.split(points[kept], kept.cumsum()[stops[:-1] - 1])
+
+
+def longest(lines: list[Floats], most_points: int) -> list[Floats]:
+    """All of them if they are few enough."""
+    if (points := sum(map(len, lines))) <= most_points:
+        return lines
+    reaches = np.abs(np.array([line[0] - line[-1] for line in lines])).sum(axis=1)
+    return [lines[at] for at in np.argsort(-reaches)[: len(lines) * most_points // points].tolist()]
 
 
 def in_lanes(pieces: list[Floats], offsets: list[float], taper: float) -> tuple[Floats, Floats]:

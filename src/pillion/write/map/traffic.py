@@ -1,16 +1,18 @@
 """How often each road is driven, for plans with too many legs to draw one by one."""
 
-from collections import Counter
-from itertools import chain
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pillion.model.arrays import Arcs, Floats, ints, sum_by
 from pillion.model.route import Result
-from pillion.travel.roads import Roads
 from pillion.write.map.canvas import Canvas
+from pillion.write.steps import UNROLLED, driven_legs
 
+LANES = 4
 FLOW_WIDTHS = (0.5, 0.9, 1.4, 2.0, 2.8, 3.7, 4.7, 6.0)
 
 
@@ -34,7 +36,7 @@ def traffic_of(plan: Result) -> dict[str, Arcs]:
         ends, counts = ints(list(passes)).reshape(-1, 2), np.array(list(passes.values()), float)
         keys, totals = ints([]), np.empty(0)
         for start in range(0, len(ends), 10_000):
-            paths = travel.paths(*ends[start : start + 10_000].T)
+            paths = (plan.problem.timing or travel).paths(*ends[start : start + 10_000].T)
             sizes = ints(list(map(len, paths)))
             places = np.fromiter(chain.from_iterable(paths), np.int64)
             weights = np.repeat(counts[start : start + 10_000], sizes)
@@ -58,7 +60,7 @@ def bands_of(canvas: Canvas, traffic: dict[str, Arcs]) -> tuple[list[Band], int]
         both_ways[kind] = arcs.take(first)._replace(lengths=sum_by(which, arcs.lengths, len(first)))
     most = max(int(arcs.lengths.max(initial=1)) for arcs in both_ways.values())
     # Where no road is much busier than another, or straight lines pile up, all stay thin.
-    top = min(len(FLOW_WIDTHS), most + 1) if isinstance(canvas.travel, Roads) else min(most, 4)
+    top = min(len(FLOW_WIDTHS), most + 1) if canvas.follows_roads else min(most, 4)
     thinning = 0.6 if len(both_ways["loaded"].tails) > 3000 else 1
     for kind, arcs in both_ways.items():
         classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
@@ -66,4 +68,32 @@ def bands_of(canvas: Canvas, traffic: dict[str, Arcs]) -> tuple[list[Band], int]
             bands.append(
                 Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.lines(arcs.take(classes == rank)))
             )
-    return bands, most
+    # Wide ones lie under narrow ones, so that both kinds show where they share a road.
+    return sorted(bands, key=lambda band: (-band.width, band.kind)), most
+
+
+def framed_canvas(plan: Result) -> tuple[Canvas, list[Band], str]:
+    """A sheet that holds the whole plan; if its legs are too many, their bands and a note."""
+    canvas, traffic = Canvas(plan.problem), traffic_of(plan)
+    canvas.frame(np.concatenate([arcs.heads for arcs in traffic.values()]))
+    if driven_legs(plan) <= UNROLLED:
+        return canvas, [], ""
+    bands, most = bands_of(canvas, traffic)
+    return (
+        canvas,
+        bands,
+        f"The wider a line, the more often it is driven: up to {most:,} times" * (most > 1),
+    )
+
+
+def lanes_of(paths: list[list[int]], looks: list[Hashable]) -> list[int]:
+    """Legs that look alike share a lane; others on the same road get lanes further out."""
+    taken: dict[tuple[int, int], dict[int, Hashable]] = defaultdict(dict)
+    lanes = []
+    for path, look in zip(paths, looks, strict=True):
+        roads = [taken[road] for road in pairwise(path)]
+        clashes = [sum(road.get(lane, look) != look for road in roads) for lane in range(LANES)]
+        lanes.append(lane := clashes.index(min(clashes)))
+        for road in roads:
+            road[lane] = look
+    return lanes

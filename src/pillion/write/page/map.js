@@ -1,0 +1,95 @@
+// The map. Leaflet pans, zooms and draws the background; the marks are drawn afresh for each view.
+const SHEET = 256 / Math.max(...data.size);
+const toLatLng = data.isEarth
+  ? ([x, y]) => L.CRS.EPSG3857.unproject(L.point(data.corner[0] + x * data.step, data.corner[1] + y * data.step))
+  : ([x, y]) => L.latLng(y * SHEET, x * SHEET);
+const map = L.map("map", {
+  crs: data.isEarth ? L.CRS.EPSG3857 : L.CRS.Simple,
+  zoomControl: false, attributionControl: false, keyboard: false, preferCanvas: true, trackResize: false,
+  zoomSnap: 0, wheelPxPerZoomLevel: 45, minZoom: data.isEarth ? 0 : -3, maxZoom: data.isEarth ? 20 : 9,
+});
+const everything = isFlow || !legs.length
+  ? [0, 0, ...data.size]
+  : boundsOf([...ways, places.map((place) => place.point)]);
+let marks = null;
+let framed = everything;
+
+function addBackground() {
+  for (const [name, zIndex] of [["ground", 250], ["flow", 300]]) map.createPane(name).style.zIndex = zIndex;
+  for (const part of data.ground) {
+    const lines = part.lines.map((line) => line.map(toLatLng));
+    const look = { pane: "ground", interactive: false, color: part.colour, weight: part.width };
+    if (part.kind === "water") L.polygon(lines, { ...look, stroke: false, fillOpacity: 1, fillRule: "nonzero" }).addTo(map);
+    else L.polyline(lines, { ...look, dashArray: part.kind === "ferry" ? "4 4" : null }).addTo(map);
+  }
+  for (const band of data.bands) {
+    const look = { pane: "flow", interactive: false, color: band.colour, weight: band.width * 1.2, opacity: 0.85 };
+    L.polyline(band.lines.map((line) => line.map(toLatLng)), look).addTo(map);
+  }
+}
+
+function currentView() {
+  const onScreen = (point) => map.project(toLatLng(point)).subtract(map.getPixelBounds().min);
+  const origin = onScreen([0, 0]);
+  const scale = (onScreen([data.size[0], 0]).x - origin.x) / data.size[0];
+  const { x: width, y: height } = map.getSize();
+  return { width, height, scale, project: ([x, y]) => L.point(origin.x + x * scale, origin.y - y * scale) };
+}
+
+function shownLegs({ tour, leg, left }) {
+  const bright = left ? [] : leg ? [leg] : tour ? tour.legs : isFlow ? [] : legs;
+  const isBright = new Set(bright);
+  const faded = (isFlow ? tour?.legs ?? [] : legs).filter((each) => !isBright.has(each));
+  return { bright, faded, leg, left, isTour: Boolean(tour), number: Boolean(tour) || tours.length === 1 };
+}
+
+function redrawMap() {
+  const view = currentView();
+  if (!view.width || !view.height) return;
+  const svg = shape("svg", { class: "marks", viewBox: `0 0 ${view.width} ${view.height}` });
+  drawMarks(svg, view, shownLegs(choice));
+  marks?.remove();
+  marks = L.svgOverlay(svg, map.getBounds()).addTo(map);
+  byId("map").classList.toggle("has-choice", Object.values(choice).some(Boolean));
+}
+
+// A very short leg is shown with some of its surroundings.
+function frameMap(box = everything) {
+  framed = box;
+  const least = Math.max(...data.size) / (data.isSmall || places.length < 30 ? 8 : 40);
+  const [wide, high] = [box[2] - box[0], box[3] - box[1]];
+  const more = Math.max(0, least - Math.max(wide, high)) / 2;
+  const corners = [[box[0] - more, box[1] - more], [box[2] + more, box[3] + more]].map(toLatLng);
+  const padding = box === everything && isFlow ? [0, 0] : [Math.min(70, map.getSize().x / 9), data.hasAxes ? 42 : 32];
+  map.fitBounds(corners, { padding, animate: false });
+}
+
+// The legs nearest to a spot on the screen; those of the chosen vehicle come first.
+function legsAt(spot) {
+  const { project } = currentView();
+  const gaps = ways.map((way) => {
+    const line = way.map(project);
+    return line.reduce((least, point, at) => Math.min(least, L.LineUtil.pointToSegmentDistance(spot, line[at - 1] ?? point, point)), Infinity);
+  });
+  const near = legs.filter((leg) => gaps[leg.way] < 16);
+  const own = near.filter((leg) => leg.tour === choice.tour);
+  const found = own.length ? own : near;
+  const least = found.reduce((sofar, leg) => Math.min(sofar, gaps[leg.way]), Infinity);
+  return found.filter((leg) => gaps[leg.way] < least + 1);
+}
+
+function offerTiles() {
+  // OpenStreetMap's servers ask for a referrer, which a page opened from a file cannot send.
+  const tiles = L.tileLayer(data.tiles, { maxZoom: 20, maxNativeZoom: 19, referrerPolicy: "origin" });
+  const [button, notes] = [byId("tiles"), byId("notes").textContent];
+  const caution = location.protocol === "file:" ? ", whose servers may refuse a page opened from a file" : "";
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const isOn = !map.hasLayer(tiles);
+    if (isOn) tiles.addTo(map);
+    else tiles.remove();
+    button.setAttribute("aria-pressed", isOn);
+    byId("map").classList.toggle("has-tiles", isOn);
+    byId("notes").textContent = isOn ? `Map tiles © OpenStreetMap contributors${caution}` : notes;
+  });
+}
