@@ -1,7 +1,7 @@
 """The one interface behind which every source of distances sits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -14,6 +14,16 @@ from pillion.model.scale import Scale
 OSM_CREDIT = "© OpenStreetMap contributors"
 BATCH = 2**20
 """Roughly how many arcs or table cells are held at a time."""
+
+
+class Located(NamedTuple):
+    """A stop as it was given or looked up, before it was put on a street."""
+
+    name: str
+    lat: float
+    lon: float
+    found: str
+    """What it was taken to be, if it was looked up."""
 
 
 class Backdrop(NamedTuple):
@@ -41,6 +51,7 @@ class Geography:
     """The name of the road from a tail to a head, where roads have names and junctions do not."""
     backdrop: Callable[[Floats, int], Backdrop] | None = None
     """For the box [[west, south], [east, north]], in about so many points at most."""
+    located: Sequence[Located] = ()
 
     def streets_along(self, path: list[int]) -> list[str]:
         """The named streets in driving order, each once for as long as it is followed."""

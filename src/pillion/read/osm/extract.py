@@ -1,84 +1,151 @@
-"""Reads the drivable segments of an extract. No other module touches osmium."""
+"""An extract's file, read block by block. No other module touches osmium."""
 
+import logging
 import os
-from array import array
-from typing import NamedTuple
+import tempfile
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import BinaryIO
 
 import numpy as np
-import osmium
 
-from pillion.model.arrays import Floats, Ints, Mask, ints
+from pillion.model.arrays import Ints, Mask
 from pillion.model.errors import InputError
-from pillion.model.limits import MAX_PLACES
-from pillion.read.osm.tags import blocks_cars, directions
-from pillion.read.source import check_size
+from pillion.read.osm.elements import NODE, RELATION, WAY, Block, Nodes, Relation, Tags, Ways
+from pillion.read.osm.protobuf import fields, parts
+
+MAX_EXTRACT_BYTES = 2**34
+MAX_BLOCK_BYTES = 2**26
+QUIET_SECONDS = 0.7
+_FEATURES = {b"OsmSchema-V0.6", b"DenseNodes", b"HistoricalInformation", b"LocationsOnWays"}
+_RAW, _ZLIB, _LZ4 = 1, 3, 6
 
 
-class Streets(NamedTuple):
-    """Straight segments between nodes, in the order of their ways."""
+class Bar:
+    """Logs how much of a long job is done, for whoever cares to draw it."""
 
-    ids: Ints
-    lonlat: Floats
-    tails: Ints
-    heads: Ints
-    oneway: Mask
+    def __init__(self, title: str) -> None:
+        self._title, self._next, self._is_shown = title, time.monotonic() + QUIET_SECONDS, False
+
+    def __call__(self, share: float) -> None:
+        if self._is_shown if share == 1 else time.monotonic() >= self._next:
+            self._next, self._is_shown = time.monotonic() + 0.1, share < 1
+            logging.getLogger("pillion").info("%s", self._title, extra={"share": share})
 
 
-def read_streets(path: str) -> Streets:
+class Extract:
+    """Relations are read first, then ways, then nodes, since each says which of the next matter."""
+
+    def __init__(self, stream: BinaryIO, bar: Bar) -> None:
+        self._stream, self.bar = stream, bar
+        self._offsets: dict[int | None, list[int]] = {NODE: [], WAY: [], RELATION: [], None: []}
+
+    def relations(self, choose: Callable[[Tags], Mask]) -> Iterator[Relation]:
+        """This also finds out where the ways and nodes are."""
+        size, offset = self._stream.seek(0, os.SEEK_END), 0
+        while offset < size:
+            block = self._block(offset)
+            for kind in block.kinds:
+                self._offsets[kind].append(offset)
+            offset = self._stream.tell()
+            self.bar(0.1 * offset / size)
+            yield from block.relations(choose)
+
+    def ways(self) -> Iterator[Ways]:
+        for block in self._blocks(WAY, 0.1, 0.35):
+            yield from block.ways()
+
+    def nodes(self) -> Iterator[Nodes]:
+        for block in self._blocks(NODE, 0.45, 0.7):
+            yield from block.nodes()
+
+    def _blocks(self, kind: int, start: float, stop: float) -> Iterator[Block]:
+        for done, offset in enumerate(offsets := self._offsets[kind]):
+            self.bar(start + (stop - start) * done / len(offsets))
+            yield self._block(offset)
+
+    def _block(self, offset: int) -> Block:
+        self._stream.seek(offset)
+        kind, blob = _blob(self._stream)
+        if _RAW in blob:
+            data = bytes(blob[_RAW])
+        else:
+            unpacker = zlib.decompressobj()
+            data = unpacker.decompress(blob[_ZLIB], MAX_BLOCK_BYTES)
+            if not unpacker.eof:
+                raise ValueError("a block is cut short or too large")
+        if kind == b"OSMHeader":
+            for field, feature in fields(memoryview(data)):
+                if field == 4 and bytes(feature) not in _FEATURES:
+                    raise ValueError("it needs a feature of the format that is not known")
+        return Block(data if kind == b"OSMData" else b"")
+
+
+def positions_in(wanted: Ints, ids: Ints) -> tuple[Ints, Ints]:
+    """Which of `ids` are among the sorted `wanted`, and where."""
+    at = np.minimum(np.searchsorted(wanted, ids), len(wanted) - 1)
+    found = np.flatnonzero(wanted[at] == ids) if len(wanted) else at[:0]
+    return found, at[found]
+
+
+@contextmanager
+def open_extract(path: str, title: str) -> Iterator[Extract]:
+    """Whatever is wrong with the file, while it is open, becomes an InputError."""
+    bar = Bar(title)
     try:
-        check_size(path, os.path.getsize(path))
-        with open(path, "rb") as stream:
-            start = stream.read(64)
-        # The format follows the content; only compressed XML is left to its extension.
-        is_packed = path.endswith((".gz", ".bz2"))
-        form = "pbf" if b"OSMHeader" in start else "" if is_packed else "osm"
-        # An absolute path, since osmium would fetch one that looks like an address.
-        return _read(osmium.io.File(os.path.abspath(path), form), path)
+        with ExitStack() as stack:
+            if os.path.getsize(path) > MAX_EXTRACT_BYTES:
+                limit = f"{MAX_EXTRACT_BYTES >> 30} GiB"
+                raise InputError(f"{path}: the file is larger than the limit of {limit}")
+            stream = stack.enter_context(open(path, "rb"))
+            if form := _other_form(stream):
+                copy = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "copy")
+                _convert(path, form, copy)
+                stream = stack.enter_context(open(copy, "rb"))
+            yield Extract(stream, bar)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(f"{path}: this is not a readable OpenStreetMap file ({error})") from None
+    except (RuntimeError, ValueError, LookupError, OverflowError, zlib.error) as error:
+        cause = error if isinstance(error, RuntimeError | ValueError) else "a block is damaged"
+        raise InputError(f"{path}: this is not a readable OpenStreetMap file ({cause})") from None
+    finally:
+        bar(1)
 
 
-def _read(file: osmium.io.File, path: str) -> Streets:
-    # Ways first and nodes second, so that neither the file's order nor its ids matter.
-    refs, sizes, one_ways = array("q"), [], []
-    for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
-        osmium.filter.KeyFilter("highway")
-    ):
-        assert isinstance(way, osmium.osm.Way)
-        forward, backward = directions(dict(way.tags))
-        if (forward or backward) and way.visible:
-            nodes = [node.ref for node in way.nodes]
-            refs.extend(nodes if forward else nodes[::-1])
-            sizes.append(len(nodes))
-            one_ways.append(forward != backward)
-            if len(refs) > MAX_PLACES:
-                raise InputError(f"{path}: more than {MAX_PLACES:,} road nodes, which is the limit")
-    ids, nodes_of_ways = np.unique(ints(refs), return_inverse=True)
-    lonlat = _locations(file, ids)
+def _blob(stream: BinaryIO) -> tuple[bytes, dict[int, memoryview]]:
+    def read(size: object) -> memoryview:
+        if not isinstance(size, int) or not 0 <= size <= MAX_BLOCK_BYTES:
+            raise ValueError("a block is damaged")
+        if len(data := stream.read(size)) < size:
+            raise ValueError("it is cut short")
+        return memoryview(data)
 
-    way_of = np.repeat(np.arange(len(sizes)), ints(sizes))
-    tails, heads = nodes_of_ways[:-1], nodes_of_ways[1:]
-    # A way is cut, never bridged, where a node is missing from the extract or stops cars.
-    is_known = ~np.isnan(lonlat[:, 0])
-    kept = (way_of[:-1] == way_of[1:]) & is_known[tails] & is_known[heads] & (tails != heads)
-    if not kept.any():
-        raise InputError(f"{path}: there is no road in it that a car may use")
-    return Streets(ids, lonlat, tails[kept], heads[kept], np.array(one_ways)[way_of[1:]][kept])
+    header = read(int.from_bytes(read(4)))
+    return bytes(parts(header)[1]), parts(read(dict(fields(header)).get(3)))
 
 
-def _locations(file: osmium.io.File, ids: Ints) -> Floats:
-    lonlat = np.full((len(ids), 2), np.nan)
-    positions = {node: position for position, node in enumerate(ids.tolist())}
-    nodes = osmium.FileProcessor(file, osmium.osm.NODE)
-    if len(ids) and ids[0] >= 0 and ids[-1] < 2**40:  # the filter is a bit set
-        nodes = nodes.with_filter(osmium.filter.IdFilter(positions))
-    for node in nodes:
-        assert isinstance(node, osmium.osm.Node)
-        if node.id in positions and (location := node.location).valid():
-            is_barred = "barrier" in node.tags and blocks_cars(dict(node.tags))
-            lonlat[positions[node.id]] = np.nan if is_barred else (location.lon, location.lat)
-    return lonlat
+def _other_form(stream: BinaryIO) -> str:
+    """Osmium's name for the format, unless it is the usual PBF."""
+    start = stream.read(64)
+    stream.seek(0)
+    if b"OSMHeader" in start:
+        return "pbf" if _LZ4 in _blob(stream)[1] else ""
+    return {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}.get(start[:2], "osm")
+
+
+def _convert(path: str, form: str, copy: str) -> None:
+    import osmium
+
+    # As history, so that deleted elements keep their mark.
+    target = osmium.io.File(copy, "osh.pbf,add_metadata=false,locations_on_ways=true")
+    # An absolute path, since osmium would fetch one that looks like an address.
+    source = osmium.io.File(os.path.abspath(path), form)
+    try:
+        with osmium.SimpleWriter(target) as writer, osmium.io.Reader(source) as reader:
+            osmium.apply(reader, writer)
+    except (osmium.InvalidLocationError, IndexError) as error:
+        raise ValueError(error) from None

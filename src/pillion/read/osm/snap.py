@@ -1,84 +1,185 @@
-"""Puts places on the nearest street."""
+"""Puts places on the nearest street where the vehicle can stop."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from pillion.model.arrays import Floats, Ints, ints, spread
+from pillion.model.arrays import Floats, Ints, Mask, ints, spread, sum_by
 from pillion.model.messages import warn
-from pillion.read.osm.extract import Streets
-from pillion.read.tables.reading import FAULTS_SHOWN, Reading
+from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
 from pillion.travel.points import EARTH_RADIUS, in_space
+from pillion.travel.streets.network import (
+    ENTERED,
+    LEFT,
+    PER_DEGREE,
+    Array,
+    Lines,
+    Network,
+    metres_between,
+    unpack,
+)
+from pillion.travel.streets.stops import Spots
+
+Describe = Callable[[int], tuple[str, str]]
+"""Gives a place's row and its name."""
 
 FAR = 100
 """Metres from a street beyond which a snap is worth a warning."""
+MOVED = 250
+"""How many metres farther than its own street a place may be put, if that cannot be used."""
 MARGIN = 300
 """Metres beyond the outermost streets that still count as on the map."""
 SPACING = 10
+CELLS = 1000
 
 
-def check_on_map(
-    streets: Streets, lonlat: Floats, describe: Callable[[int], tuple[str, str]], reading: Reading
-) -> None:
-    """`describe` gives a place's row and its name."""
-    low, high = np.nanmin(streets.lonlat, axis=0), np.nanmax(streets.lonlat, axis=0)
+class _Nearest(NamedTuple):
+    links: Ints
+    rows: Ints
+    """Of the point that begins the segment."""
+    shares: Floats
+    metres: Floats
+
+
+def check_on_map(shapes: Lines, lonlat: Floats, describe: Describe, reading: Reading) -> None:
+    west, south, east, north = shapes.boxes.T
+    low = np.array([west.min(), south.min()]) / PER_DEGREE
+    high = np.array([east.max(), north.max()]) / PER_DEGREE
     margin = np.degrees(MARGIN / EARTH_RADIUS) / np.array([np.cos(np.radians(high[1])), 1])
 
-    def is_inside(point: Floats) -> bool:
-        return bool(((low - margin <= point) & (point <= high + margin)).all())
+    def is_inside(points: Floats) -> Mask:
+        return np.asarray(((low - margin <= points) & (points <= high + margin)).all(axis=-1))
 
-    for at, point in enumerate(lonlat):
-        if not is_inside(point):
-            where, name = describe(at)
-            hint = "; are latitude and longitude swapped?" if is_inside(point[::-1]) else ""
-            reading.fault(
-                where,
-                f"{name} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, "
-                f"which covers lat {low[1]:.4f} to {high[1]:.4f}, "
-                f"lon {low[0]:.4f} to {high[0]:.4f}{hint}",
-            )
+    for at in np.flatnonzero(~is_inside(lonlat)).tolist():
+        (where, name), point = describe(at), lonlat[at]
+        hint = "; are latitude and longitude swapped?" if is_inside(point[::-1]) else ""
+        reading.fault(
+            where,
+            f"{name} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, "
+            f"which covers lat {low[1]:.4f} to {high[1]:.4f}, "
+            f"lon {low[0]:.4f} to {high[0]:.4f}{hint}",
+        )
     reading.stop_at_faults()
 
 
 def snap(
-    streets: Streets, lonlat: Floats, describe: Callable[[int], tuple[str, str]]
-) -> tuple[Streets, Ints]:
-    """The streets with a node at the spot nearest to each place, and those nodes."""
-    segments, shares, distances = _nearest(streets, lonlat)
-    far = np.flatnonzero(distances > FAR)
-    for at in far[np.argsort(-distances[far])][:FAULTS_SHOWN].tolist():
+    network: Network, lonlat: Floats, vehicle: str, describe: Describe, reading: Reading
+) -> tuple[Spots, Array]:
+    """Where the places are put, and the `reach` of the part of the network that they are in."""
+    own = _nearest(network.shapes, network.links.is_stoppable, lonlat)
+    reach, put = network.reach, _nearest(network.shapes, _usable(network, network.reach), lonlat)
+    if (stranded := put.metres > own.metres + MOVED).any():
+        # The whole job may lie on an island.
+        other = _busiest_part(network, own.links[stranded])
+        there = _nearest(network.shapes, _usable(network, other), lonlat)
+        if np.count_nonzero(there.metres > own.metres + MOVED) < np.count_nonzero(stranded):
+            reach, put = other, there
+
+    for at in np.flatnonzero(np.isinf(put.metres) | (put.metres > own.metres + MOVED)).tolist():
         where, name = describe(at)
-        warn(f"{where}: {name} is {distances[at]:,.0f} m from the nearest usable road")
+        reading.fault(where, f"{name} {_why_stranded(network, own, put, at, vehicle)}")
+    reading.stop_at_faults()
+    far = np.flatnonzero(put.metres > FAR)
+    for at in far[np.argsort(-put.metres[far])][:FAULTS_SHOWN].tolist():
+        where, name = describe(at)
+        warn(f"{where}: {name} is {put.metres[at]:,.0f} m from the nearest usable road")
     if len(far) > FAULTS_SHOWN:
         warn(f"{len(far) - FAULTS_SHOWN:,} more places are over {FAR} m from a usable road")
+    return _spots(network, put), reach
 
-    nodes = np.where(shares < 0.5, streets.tails[segments], streets.heads[segments])
-    inside = (shares > 0) & (shares < 1)
-    spots, which = np.unique(
-        np.column_stack([segments, shares])[inside], axis=0, return_inverse=True
+
+def _why_stranded(network: Network, own: _Nearest, put: _Nearest, at: int, vehicle: str) -> str:
+    if np.isinf(own.metres[at]):
+        return "has no road to stop on: there are only motorways, tunnels and ferries"
+    link = own.links[at]
+    name = unpack(network.names)[network.links.names[link]]
+    street = f"its street, {quoted(name)}," if name else "its street"
+    cause = f"is closed to a {vehicle}"
+    if network.links.speeds[link].any():
+        cause = f"is cut off from the other roads for a {vehicle}, in one direction or both"
+    rest = f"; the nearest usable road is {put.metres[at]:,.0f} m away"
+    return f"cannot be reached: {street} {cause}{rest * bool(np.isfinite(put.metres[at]))}"
+
+
+def _usable(network: Network, reach: Array) -> Mask:
+    """The links that can be driven to and from, given that a vehicle may turn round at a stop."""
+    size = 2 * len(network.links.lengths)
+    bits = reach[:size:2] | reach[1:size:2]
+    copies = network.turns.courses[size:] >> 1
+    np.bitwise_or.at(bits, copies, reach[size:] & ENTERED)
+    return np.asarray((bits == ENTERED | LEFT) & network.links.is_stoppable)
+
+
+def _busiest_part(network: Network, links: Ints) -> Array:
+    parts, states = network.turns.parts(), np.append(2 * links, 2 * links + 1)
+    votes = np.bincount(parts[states])[parts[states]] * (np.bincount(parts)[parts[states]] > 1)
+    return network.turns.reach(int(states[votes.argmax()])) if votes.any() else network.reach
+
+
+def _spots(network: Network, put: _Nearest) -> Spots:
+    shapes = network.shapes
+    owners, steps = spread(put.rows - shapes.starts[put.links] + 1)
+    rows = shapes.starts[put.links][owners] + steps
+    metres = metres_between(shapes.points[rows] / PER_DEGREE, shapes.points[rows + 1] / PER_DEGREE)
+    metres[rows == put.rows[owners]] *= put.shares
+    lengths = network.links.lengths[put.links]
+    offsets = np.minimum(ints(np.rint(100 * np.bincount(owners, metres))), lengths)
+    is_last = (put.shares == 1) & (put.rows + 2 == shapes.starts[put.links + 1])
+    start, end = shapes.points[put.rows] / PER_DEGREE, shapes.points[put.rows + 1] / PER_DEGREE
+    lonlat = start + put.shares[:, None] * (end - start)
+    return Spots(put.links, np.where(is_last, lengths, offsets), lonlat)
+
+
+def _nearest(shapes: Lines, is_wanted: Mask, lonlat: Floats) -> _Nearest:
+    """Looks close by first, so that the size of the extract hardly matters."""
+    size, radius = len(lonlat), 300.0
+    links, rows = np.zeros((2, size), np.int64)
+    found = _Nearest(links, rows, np.zeros(size), np.full(size, np.inf))
+    left = np.arange(size)
+    while len(left) and radius < 100 * EARTH_RADIUS:
+        if len(near := _around(shapes.boxes, is_wanted, lonlat[left], radius)):
+            for whole, part in zip(found, _nearest_of(shapes, near, lonlat[left]), strict=True):
+                whole[left] = part
+        left, radius = left[found.metres[left] > radius], 8 * radius
+    return found
+
+
+def _around(boxes: Array, is_wanted: Mask, lonlat: Floats, metres: float) -> Ints:
+    """The wanted lines within so many metres of any point, and some more."""
+    degrees = np.degrees(metres / EARTH_RADIUS)
+    squeeze = np.cos(np.radians(min(np.abs(lonlat[:, 1]).max() + degrees, 89.9)))
+    points, reach = lonlat * PER_DEGREE, np.array([degrees / squeeze, degrees]) * PER_DEGREE
+    low, high = points.min(axis=0) - reach, points.max(axis=0) + reach
+    west, south, east, north = boxes.T
+    near = np.flatnonzero(
+        is_wanted & (east >= low[0]) & (west <= high[0]) & (north >= low[1]) & (south <= high[1])
     )
-    nodes[inside] = len(streets.ids) + which
-    cut, new = ints(spots[:, 0]), len(streets.ids) + np.arange(len(spots))
-    start, end = streets.lonlat[streets.tails[cut]], streets.lonlat[streets.heads[cut]]
-    return Streets(
-        np.append(streets.ids, np.zeros_like(cut)),
-        np.vstack([streets.lonlat, start + spots[:, 1:] * (end - start)]),
-        np.insert(streets.tails, cut + 1, new),
-        np.insert(streets.heads, cut, new),
-        np.insert(streets.oneway, cut, streets.oneway[cut]),
-    ), nodes
+    # On a grid whose cells are at least that wide, count the points in and around each box.
+    cell = np.maximum(reach, (high - low) / CELLS)
+    x, y = ints((points - low) // cell).T + 1
+    width = int(((high - low) / cell).max()) + 4
+    sums = sum_by(x * width + y, np.ones_like(x), width**2).reshape(width, -1).cumsum(0).cumsum(1)
+    a, b, c, d = (
+        np.clip((side[near] - low[axis]) / cell[axis] + shift, 0, width - 1).astype(np.int32)
+        for side, axis, shift in ((west, 0, -1), (south, 1, -1), (east, 0, 2), (north, 1, 2))
+    )
+    return ints(near[sums[c, d] - sums[a, d] - sums[c, b] + sums[a, b] > 0])
 
 
-def _nearest(streets: Streets, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each place's segment, how far along it from 0 to 1, and the metres to there."""
-    space, points = in_space(streets.lonlat), in_space(lonlat)
-    starts, spans = space[streets.tails], space[streets.heads] - space[streets.tails]
+def _nearest_of(shapes: Lines, links: Ints, lonlat: Floats) -> _Nearest:
+    link_of, rows = shapes.rows(links)
+    is_segment = link_of[:-1] == link_of[1:]
+    link_of, rows = links[link_of[:-1][is_segment]], rows[:-1][is_segment]
+    starts, points = in_space(shapes.points[rows] / PER_DEGREE), in_space(lonlat)
+    spans = in_space(shapes.points[rows + 1] / PER_DEGREE) - starts
     lengths = np.maximum(np.linalg.norm(spans, axis=1), 1e-9)
     pieces = ints(np.ceil(lengths / max(SPACING, lengths.sum() / 1e7)))
     owners, steps = spread(pieces)
     marks = starts[owners] + spans[owners] * ((steps + 0.5) / pieces[owners])[:, None]
-    near = owners[KDTree(marks).query(points, list(range(1, min(16, len(marks)) + 1)))[1]]
+    tree = KDTree(marks, balanced_tree=False, compact_nodes=False)
+    near = owners[tree.query(points, list(range(1, min(16, len(marks)) + 1)))[1]]
 
     offsets = points[:, None] - starts[near]
     along = np.clip((offsets * spans[near]).sum(axis=2) / lengths[near], 0, lengths[near])
@@ -88,4 +189,4 @@ def _nearest(streets: Streets, lonlat: Floats) -> tuple[Ints, Floats, Floats]:
     )
     distances = np.linalg.norm(offsets - shares[..., None] * spans[near], axis=2)
     best = np.arange(len(points)), distances.argmin(axis=1)
-    return near[best], shares[best], distances[best]
+    return _Nearest(link_of[near[best]], rows[near[best]], shares[best], distances[best])

@@ -1,26 +1,63 @@
 """From an extract and the places of a job to the travel between them."""
 
-from pillion.model.errors import InputError
+from functools import partial
+
+import numpy as np
+
 from pillion.model.timing import Timing
-from pillion.model.travel import Travel
-from pillion.read.osm.extract import read_streets as read_extract
-from pillion.read.osm.network import largest_part, roads_between
+from pillion.model.travel import Located, Travel
+from pillion.read.osm.cache import Cache
+from pillion.read.osm.extract import Bar
+from pillion.read.osm.network import prepare
+from pillion.read.osm.profiles import Profile, profile_for
 from pillion.read.osm.request import Stops, Vehicle
 from pillion.read.osm.snap import check_on_map, snap
 from pillion.read.tables.reading import Reading, quoted
+from pillion.travel.streets.narrow import Needed, needed_states
+from pillion.travel.streets.network import Network
+from pillion.travel.streets.stops import Stopping
+from pillion.travel.streets.travel import Streets, TimedStreets
 
 
 def read_streets(
     path: str, stops: Stops, vehicle: Vehicle, reading: Reading
 ) -> tuple[Travel, Timing | None]:
     """The timing is None without a profile. Lines for the report go to `reading.notes`."""
-    if vehicle.profile or not (stops.lonlat == stops.lonlat).all():
-        raise InputError(f"{path}: profiles and addresses are not supported")
 
     def describe(at: int) -> tuple[str, str]:
         return stops.where(at), quoted(stops.names[at])
 
-    streets = read_extract(path)
-    check_on_map(streets, stops.lonlat, describe, reading)
-    streets, nodes = snap(largest_part(streets, path), stops.lonlat, describe)
-    return roads_between(streets, stops.names, nodes), None
+    reading.stop_at_faults()
+    cache, profile = Cache(path), profile_for(vehicle.profile, vehicle.weight, vehicle.height)
+    located = _locate(path, cache, stops, reading)
+    lonlat = np.array([(each.lon, each.lat) for each in located])
+    key = profile.name, float(profile.weight), float(profile.height)
+    network = cache.get(Network, key, partial(prepare, path, profile))
+    reading.notes.append(_summary(path, network, profile))
+    check_on_map(network.shapes, lonlat, describe, reading)
+    spots, reach = snap(network, lonlat, profile.name, describe, reading)
+
+    stopping = Stopping(network, spots, vehicle.top_speed)
+    by_time = bool(vehicle.profile) and vehicle.minimizes_time
+    narrow = partial(needed_states, stopping, reach, by_time, Bar("Finding the ways"))
+    job = lonlat.tobytes() + str(vehicle.top_speed).encode()
+    streets = Streets(stopping, cache.get(Needed, (key, by_time), narrow, job).states, located)
+    return streets, TimedStreets(streets, minimizes_time=by_time) if vehicle.profile else None
+
+
+def _locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Located]:
+    points = zip(stops.names, stops.lonlat.tolist(), strict=True)
+    return [Located(name, lat, lon, "") for name, (lon, lat) in points]
+
+
+def _summary(path: str, network: Network, profile: Profile) -> str:
+    is_open = network.links.speeds[:, 0] + network.links.speeds[:, 1] > 0
+    kilometres = int(network.links.lengths @ is_open) / 100_000
+    size = f" of {profile.weight:g} t and {profile.height:g} m" * (profile.name == "truck")
+    obeyed, broken, timed = network.restrictions.tolist()
+    return (
+        f"{path}: {kilometres:,.1f} km of road for a {profile.name}{size}; "
+        f"turn restrictions: {obeyed:,} obeyed"
+        + f", {broken:,} skipped as broken or not on these roads" * bool(broken)
+        + f", {timed:,} skipped as they hold only at certain times" * bool(timed)
+    )

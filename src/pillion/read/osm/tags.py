@@ -1,49 +1,198 @@
-"""OpenStreetMap's tagging rules, as they apply to a car."""
+"""OpenStreetMap's tagging rules, as they apply to a profile."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
-_ROADS = {*_MAIN_ROADS, *(f"{road}_link" for road in _MAIN_ROADS)}
-_ROADS |= {"unclassified", "residential", "living_street", "service", "road"}
-_ROADS_IF_SIGNED = {"track", "pedestrian", "path", "footway", "cycleway", "bridleway", "busway"}
-_MODES = ("motorcar", "motor_vehicle", "vehicle")
-"""From the most specific. `access` covers them all."""
-_ALLOWED = {"yes", "permissive", "designated", "destination", "delivery", "customers"}
-_ALLOWED |= {"discouraged", "unknown"}
-_SOLID_BARRIERS = {"bollard", "block", "jersey_barrier", "bus_trap", "sump_buster", "chain"}
-_SOLID_BARRIERS |= {"cycle_barrier", "motorcycle_barrier", "stile", "turnstile", "kissing_gate"}
-_SOLID_BARRIERS |= {"wall", "fence", "debris", "log", "planter"}
+from pillion.read.osm import values
+from pillion.read.osm.profiles import ALLOWED, FERRY, PATHS, ROADS, SIGNED, WALKING, Profile
+from pillion.travel.streets.network import CLASSES
+
+Tagged = Mapping[str, str]
+
+is_rule = re.compile(
+    r"(highway|route|ferry|duration|area|junction|service|tunnel|motorroad|impassable|status"
+    r"|surface|tracktype|smoothness|barrier|kerb|foot|source:maxspeed|zone:(maxspeed|traffic)"
+    r"|traffic_signals:direction|cycleway(:left|:right|:both)?(:oneway)?)$"
+    r"|(access|vehicle|motor_vehicle|motorcar|hgv|goods|moped|bicycle|oneway|max[a-z]+)($|:)"
+).match
+"""Whether a key can bear on any rule here. Elements that agree on these are judged once."""
+_YES, _AGAINST = ("yes", "true", "1"), ("-1", "reverse")
+_BY_SIZE = re.compile(r"([a-z_]+) *@ *\(? *(weight|weightrating|height) *>(=?) *([^()]+?) *\)?")
 
 
-def directions(tags: Mapping[str, str]) -> tuple[bool, bool]:
-    """Whether a car may drive along a way, and against it."""
-    highway = tags.get("highway")
-    is_signed = highway in _ROADS_IF_SIGNED and _access(tags, _MODES[:2], default=False)
-    if not (highway in _ROADS or is_signed) or tags.get("area") == "yes":
-        return False, False
-    is_implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    keys = (*(f"oneway:{mode}" for mode in _MODES), "oneway")
-    oneway = next((tags[key] for key in keys if key in tags), "yes" if is_implied else "no")
-    if oneway == "reversible":  # its direction depends on the hour
-        return False, False
+class Road(NamedTuple):
+    forward: float
+    """In km/h; 0 where the vehicle may not go."""
+    backward: float
+    kind: int
+    """A position in CLASSES."""
+    is_stoppable: bool
+    duration: int
+    """The seconds that a ferry takes from end to end, or 0."""
 
-    def is_open(side: str) -> bool:
-        keys = [key for mode in (*_MODES, "access") for key in (f"{mode}:{side}", mode)]
-        return _access(tags, keys, default=True)
 
-    return (
-        oneway not in ("-1", "reverse") and is_open("forward"),
-        oneway not in ("yes", "true", "1") and is_open("backward"),
+class Obstacle(NamedTuple):
+    is_barred: bool
+    forward: float
+    """Seconds lost on reaching the node along its way."""
+    backward: float
+
+
+def road(tags: Tagged, profile: Profile) -> Road | None:
+    """A road for cars is kept even where it is closed, to be drawn and named in messages."""
+    highway = tags.get("highway", "")
+    is_ferry = tags.get("route") in ("ferry", "shuttle_train") and highway not in ROADS
+    if not (is_ferry or highway in ROADS or highway in PATHS) or tags.get("area") == "yes":
+        return None
+    along, against = _directions(tags, profile)
+    forward, backward = (
+        _speed(tags, profile, side, is_ferry) * (runs and _is_open(tags, profile, side, is_ferry))
+        for side, runs in (("forward", along), ("backward", against))
+    )
+    if not (forward or backward or highway in ROADS):
+        return None
+    kind = "ferry" if is_ferry else highway.removesuffix("_link")
+    if kind not in CLASSES:
+        kind = "path" if highway in PATHS else "street"
+    is_through = kind in ("motorway", "ferry") or tags.get("motorroad") == "yes"
+    is_stoppable = not is_through and tags.get("tunnel", "no") == "no"
+    duration = values.seconds(tags.get("duration", "")) if is_ferry else 0
+    return Road(forward, backward, CLASSES.index(kind), is_stoppable, duration or 0)
+
+
+def obstacle(tags: Tagged, profile: Profile) -> Obstacle:
+    """What a node on a road does to the vehicle."""
+    barrier, is_crossing = tags.get("barrier", "no"), tags.get("highway") == "crossing"
+    is_flat = barrier == "kerb" and (is_crossing or tags.get("kerb") in ("lowered", "flush", "no"))
+    access = _first(tags, _access_keys(profile))
+    if is_crossing and (barrier == "no" or is_flat):  # its access is that of the crossing path
+        access = None
+    is_passable = (barrier in profile.barriers or is_flat) if access is None else _allows(access)
+    delay = profile.signal * (tags.get("highway") == "traffic_signals")
+    facing = tags.get("traffic_signals:direction")
+    return Obstacle(
+        not is_passable or (barrier != "no" and not _fits(tags, profile, "")),
+        delay * (facing != "backward"),
+        delay * (facing != "forward"),
     )
 
 
-def blocks_cars(tags: Mapping[str, str]) -> bool:
-    """Whether a node with a `barrier` tag stops a car."""
-    return not _access(tags, (*_MODES, "access"), default=tags["barrier"] not in _SOLID_BARRIERS)
+def restriction(tags: Tagged, profile: Profile) -> str | None:
+    """The kind of turn restriction, such as no_left_turn, if it binds the vehicle at all hours."""
+    excepted = {word.strip() for word in re.split("[;,]", tags.get("except", ""))}
+    meant = tags.get("type", "").partition(":")[2]
+    if excepted.intersection(profile.modes) or (meant and meant not in profile.modes):
+        return None
+    keys = [*(f"restriction:{mode}" for mode in profile.modes), "restriction"]
+    kind = _by_size(tags, keys, profile) or _first(tags, keys)
+    if kind is None and not any(key.startswith("restriction") for key in tags):
+        return ""  # it should have one
+    return None if kind == "none" or (kind or "").endswith("_on_red") else kind
 
 
-def _access(tags: Mapping[str, str], keys: Sequence[str], default: bool) -> bool:
+def is_timed(tags: Tagged, profile: Profile) -> bool:
+    """Whether a turn restriction has a part for this vehicle that depends on the hour."""
+    keys = ["restriction", *(f"restriction:{mode}" for mode in profile.modes)]
+    texts = (tags.get(f"{key}:conditional") for key in keys)
+    return any(text and not _BY_SIZE.fullmatch(text) for text in texts)
+
+
+def _directions(tags: Tagged, profile: Profile) -> tuple[bool, bool]:
+    is_round = tags.get("junction") in ("roundabout", "circular")
+    oneway = _first(tags, (f"oneway:{mode}" for mode in profile.modes))
+    if oneway is None:
+        oneway = tags.get("oneway", "yes" * (is_round or tags.get("highway") == "motorway"))
+        if "bicycle" in profile.modes and oneway in _YES and _has_contraflow(tags):
+            oneway = "no"
+    if oneway == "reversible":  # its direction depends on the hour
+        return False, False
+    return oneway not in _AGAINST, oneway not in _YES
+
+
+def _has_contraflow(tags: Tagged) -> bool:
+    return any(
+        value in ("-1", "no") if key.endswith(":oneway") else value.startswith("opposite")
+        for key, value in tags.items()
+        if key.startswith("cycleway")
+    )
+
+
+def _is_open(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> bool:
+    if tags.get("impassable") == "yes" or "impassable" in map(tags.get, ("status", "smoothness")):
+        return False
+    keys = _access_keys(profile)
+    if not _fits(tags, profile, side) or not _allows(_by_size(tags, keys, profile) or "yes"):
+        return False
+    if is_ferry:  # one that lists only walkers or cyclists takes no cars
+        is_usual = "bicycle" in profile.modes or not {"foot", "bicycle"} & tags.keys()
+        is_usual |= tags.get("ferry") in ROADS
+    else:
+        is_usual = tags["highway"] in profile.roads and tags.get("service") != "emergency_access"
+    is_too_slow = not profile.is_fast and (
+        tags.get("motorroad") == "yes" or tags.get("highway", "").startswith("motorway")
+    )
+    if is_too_slow or not is_usual:
+        # Only a word for this very kind of vehicle opens it, and not one for all vehicles.
+        keys = keys[:1] if is_too_slow else [k for k in keys if k not in ("vehicle", "access")]
+        return _allows(_first(tags, _sided(keys, side)) or "no")
+    return _allows(_first(tags, _sided(keys, side)) or "yes")
+
+
+def _fits(tags: Tagged, profile: Profile, side: str) -> bool:
+    for key, read, size in (
+        ("maxweight", values.tonnes, profile.weight),
+        ("maxweightrating", values.tonnes, profile.weight),
+        ("maxheight", values.metres, profile.height),
+        ("maxheight:physical", values.metres, profile.height),
+        ("maxwidth", values.metres, profile.width),
+        ("maxwidth:physical", values.metres, profile.width),
+    ):
+        text = _first(tags, _sided([*(f"{key}:{mode}" for mode in profile.modes), key], side))
+        if text and size > (read(text) or size) + 1e-9:
+            return False
+    return True
+
+
+def _speed(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> float:
+    if is_ferry:
+        return FERRY
+    if _first(tags, _access_keys(profile)) == "dismount":
+        return WALKING
+    keys = f"maxspeed:{profile.modes[0]}", "maxspeed:advisory", "maxspeed"
+    limits = [values.speed(_first(tags, _sided([key], side)) or "") for key in keys]
+    zones = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+    implied = (values.speed(tags[key]) for key in zones if key in tags)
+    limit = min(filter(None, limits), default=None) or next(filter(None, implied), None)
+    usual = profile.roads.get(tags["highway"], SIGNED)
+    speed = profile.of_limit * limit if limit else usual
+    return max(1, min(speed, profile.top_speed, profile.rough(tags)))
+
+
+def _by_size(tags: Tagged, keys: Iterable[str], profile: Profile) -> str | None:
+    """The value of a condition such as `no @ (weight>7.5)` that the vehicle meets."""
     for key in keys:
-        if key in tags:
-            return any(value.strip() in _ALLOWED for value in tags[key].split(";"))
-    return default
+        for part in tags.get(f"{key}:conditional", "").split(";"):
+            if found := _BY_SIZE.fullmatch(part.strip()):
+                is_height = found[2] == "height"
+                size = profile.height if is_height else profile.weight
+                limit = (values.metres if is_height else values.tonnes)(found[4])
+                if limit and (size >= limit if found[3] else size > limit):
+                    return found[1]
+    return None
+
+
+def _access_keys(profile: Profile) -> list[str]:
+    return [profile.modes[0], *profile.stands_in, *profile.modes[1:], "access"]
+
+
+def _sided(keys: Iterable[str], side: str) -> Iterable[str]:
+    return (each for key in keys for each in (f"{key}:{side}", key))
+
+
+def _first(tags: Tagged, keys: Iterable[str]) -> str | None:
+    return next((tags[key] for key in keys if key in tags), None)
+
+
+def _allows(access: str) -> bool:
+    return any(value.strip() in ALLOWED for value in access.split(";"))

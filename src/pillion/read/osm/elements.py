@@ -1,0 +1,188 @@
+"""The nodes, ways and relations in one block of a PBF file, as arrays."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pillion.model.arrays import Ints, Mask, ints
+from pillion.read.osm.protobuf import Messages, fields, parts, running, signed, varints
+from pillion.travel.streets.network import PER_DEGREE
+
+NODE, WAY, RELATION = range(3)
+MISSING = 2**31 - 1
+"""For both coordinates of a node that has none."""
+_KINDS = {1: NODE, 2: NODE, 3: WAY, 4: RELATION}
+_DENSE = 2
+_NOTHING = memoryview(b"")
+
+
+class Tags:
+    """The tags of `size` elements. Keys and values are positions in the block's strings."""
+
+    def __init__(self, block: "Block", size: int, owners: Ints, keys: Ints, values: Ints) -> None:
+        if len(keys) != len(values):
+            raise ValueError("keys and values do not pair up")
+        self._block, self.size = block, size
+        self.owners, self.keys, self.values = owners, keys, values
+
+    def text(self, position: int) -> str:
+        return self._block.text(position)
+
+    def rows(self, is_wanted: Callable[[str], object]) -> Ints:
+        """The tags whose keys are wanted."""
+        wanted = [key for key, text in self._keys.items() if is_wanted(text)]
+        return np.flatnonzero(np.isin(self.keys, wanted))
+
+    def having(self, *keys: str) -> Mask:
+        found = np.zeros(self.size, dtype=bool)
+        found[self.owners[self.rows(keys.__contains__)]] = True
+        return found
+
+    def first(self, *keys: str) -> Ints:
+        """Each element's value for the first of the keys that it has, or the empty string 0."""
+        found = np.zeros(self.size, np.int64)
+        for key in reversed(keys):
+            rows = self.rows(key.__eq__)
+            found[self.owners[rows]] = self.values[rows]
+        return found
+
+    def numbered(self, values: Ints, texts: dict[str, int]) -> Ints:
+        """Values as their numbers in `texts`, which all blocks share and this adds to."""
+        distinct, which = np.unique(values, return_inverse=True)
+        numbers = [texts.setdefault(self.text(each), len(texts)) for each in distinct.tolist()]
+        return ints(numbers)[which]
+
+    def kinds(
+        self, chosen: Ints, is_wanted: Callable[[str], object]
+    ) -> tuple[list[dict[str, str]], Ints]:
+        """The distinct sets of wanted tags among the chosen elements, and each one's set."""
+        rows = self.rows(is_wanted)
+        owners, keys, values = self.owners[rows], self.keys[rows], self.values[rows]
+        marks = (keys << 32 | values).view(np.uint64)
+        for odd in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93, 0xD6E8FEB86659FD93):
+            marks = (marks ^ marks >> np.uint64(32)) * np.uint64(odd)
+        sums = np.zeros(self.size, np.uint64)
+        np.add.at(sums, owners, marks)
+        _, firsts, which = np.unique(sums[chosen], return_index=True, return_inverse=True)
+        spans = np.searchsorted(owners, [chosen[firsts], chosen[firsts] + 1]).T.tolist()
+        names, text = self._keys, self.text
+        return [
+            {
+                names[k]: text(v)
+                for k, v in zip(keys[a:b].tolist(), values[a:b].tolist(), strict=True)
+            }
+            for a, b in spans
+        ], which
+
+    @cached_property
+    def _keys(self) -> dict[int, str]:
+        return {key: self.text(key) for key in np.unique(self.keys).tolist()}
+
+
+class Nodes(NamedTuple):
+    ids: Ints
+    points: Ints
+    """Longitude and latitude in units of 1 / PER_DEGREE."""
+    tags: Tags
+
+
+class Ways(NamedTuple):
+    ids: Ints
+    sizes: Ints
+    refs: Ints
+    points: Ints | None
+    """For each of `refs`, where the file has coordinates on its ways."""
+    tags: Tags
+
+
+class Member(NamedTuple):
+    kind: int
+    id: int
+    role: str
+
+
+class Relation(NamedTuple):
+    tags: dict[str, str]
+    members: list[Member]
+
+
+class Block:
+    def __init__(self, data: bytes) -> None:
+        found = list(fields(memoryview(data)))
+        lists = [(field, part) for field, part in found if isinstance(part, memoryview)]
+        numbers = {field: value for field, value in found if isinstance(value, int)}
+        self._table = next((part for field, part in lists if field == 1), _NOTHING)
+        self._groups = [part for field, part in lists if field == 2 and len(part)]
+        self._step, self._origin = numbers.get(17, 100), [numbers.get(20, 0), numbers.get(19, 0)]
+        self.kinds = {_KINDS.get(group[0] >> 3) for group in self._groups}
+
+    def text(self, position: int) -> str:
+        return str(self._strings[position], "utf-8", "replace") if position else ""
+
+    def nodes(self) -> Iterator[Nodes]:
+        for group in self._of(NODE):
+            if group[0] >> 3 == _DENSE:
+                yield self._dense_nodes(parts(parts(group)[_DENSE]))
+            else:
+                nodes = Messages(group)
+                points = self._points(signed(nodes.number(9)), signed(nodes.number(8)))
+                yield Nodes(signed(nodes.number(1)), points, self._tags(nodes))
+
+    def ways(self) -> Iterator[Ways]:
+        for ways in map(Messages, self._of(WAY)):
+            (refs, sizes), (lats, placed), (lons, _) = map(ways.packed, (8, 9, 10))
+            points = None
+            if len(lats):
+                points = np.full((len(refs), 2), MISSING)
+                known = self._points(running(lons, placed), running(lats, placed))
+                points[np.repeat(placed > 0, sizes)] = known
+            yield Ways(ways.number(1), sizes, running(refs, sizes), points, self._tags(ways))
+
+    def relations(self, choose: Callable[[Tags], Mask]) -> Iterator[Relation]:
+        for relations in map(Messages, self._of(RELATION)):
+            tags = self._tags(relations)
+            chosen = np.flatnonzero(choose(tags))
+            sets, which = tags.kinds(chosen, bool)
+            (roles, _), (ids, sizes), (kinds, _) = map(relations.packed, (8, 9, 10))
+            rows, stops = np.column_stack([kinds, running(ids, sizes), roles]), np.cumsum(sizes)
+            for at, kind in zip(chosen.tolist(), which.tolist(), strict=True):
+                members = rows[stops[at] - sizes[at] : stops[at]].tolist()
+                yield Relation(sets[kind], [Member(k, i, self.text(r)) for k, i, r in members])
+
+    def _of(self, kind: int) -> list[memoryview]:
+        return [group for group in self._groups if _KINDS.get(group[0] >> 3) == kind]
+
+    @cached_property
+    def _strings(self) -> list[memoryview]:
+        return [part for _, part in fields(self._table) if isinstance(part, memoryview)]
+
+    def _dense_nodes(self, lists: dict[int, memoryview]) -> Nodes:
+        ids, lats, lons, marks = (varints(lists.get(field, _NOTHING))[0] for field in (1, 8, 9, 10))
+        if not len(ids) == len(lats) == len(lons):
+            raise ValueError("nodes and coordinates do not pair up")
+        # Keys and values alternate, and a zero in place of a key ends a node's tags.
+        ends = marks == 0
+        if np.count_nonzero(ends) > len(ids):  # some value is the empty string
+            at, ends = 0, np.zeros_like(ends)
+            while at < len(marks):
+                ends[at] = marks[at] == 0
+                at += 1 if ends[at] else 2
+        pairs, owners = marks[~ends], np.cumsum(ends)[~ends]
+        tags = Tags(self, len(ids), owners[::2], pairs[::2], pairs[1::2])
+        ids, lats, lons = (np.cumsum(signed(each)) for each in (ids, lats, lons))
+        return Nodes(ids, self._points(lons, lats), tags)
+
+    def _tags(self, elements: Messages) -> Tags:
+        (keys, sizes), (values, _) = elements.packed(2), elements.packed(3)
+        owners = np.repeat(np.arange(elements.size), sizes)
+        is_visible = elements.number(4, 6, default=1)[owners] != 0
+        return Tags(self, elements.size, owners[is_visible], keys[is_visible], values[is_visible])
+
+    def _points(self, lons: Ints, lats: Ints) -> Ints:
+        if self._step != 100 or any(self._origin):
+            lons, lats = (ints([lons, lats]) * self._step + ints(self._origin)[:, None]) // 100
+        points = np.column_stack([lons, lats])
+        points[(np.abs(lons) > 180 * PER_DEGREE) | (np.abs(lats) > 90 * PER_DEGREE)] = MISSING
+        return points

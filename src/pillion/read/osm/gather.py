@@ -1,0 +1,148 @@
+"""Takes from an extract the ways and nodes that a vehicle or a map needs, and no others."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pillion.model.arrays import Floats, Ints, Mask, ints
+from pillion.model.errors import InputError
+from pillion.read.osm import water
+from pillion.read.osm.elements import MISSING, WAY, Relation, Tags, Ways
+from pillion.read.osm.extract import Extract, positions_in
+from pillion.read.osm.profiles import PROFILES, Profile
+from pillion.read.osm.tags import Road, is_rule, obstacle, road
+from pillion.travel.streets.network import Array
+
+MAX_ROAD_NODES = 200_000_000
+_NODE_KEYS = {"barrier", "highway", "access"}.union(*(each.modes for each in PROFILES.values()))
+
+
+class Chains(NamedTuple):
+    """Ways, each with its nodes in a row."""
+
+    ids: Ints
+    sizes: Ints
+    refs: Ints
+    facts: Array
+    """A row for each way."""
+
+
+class Points(NamedTuple):
+    ids: Ints
+    """Sorted."""
+    points: Array
+    is_barred: Mask
+    delays: Array
+    """Seconds lost on reaching each node along its way, and against it."""
+
+
+class Gathered(NamedTuple):
+    roads: Chains
+    """Its facts are those of a `Road`, then the position of its name."""
+    names: list[str]
+    waters: Chains
+    nodes: Points
+    restrictions: list[Relation]
+    lakes: list[Relation]
+
+
+def gather(extract: Extract, profile: Profile, path: str) -> Gathered:
+    restrictions: list[Relation] = []
+    lakes: list[Relation] = []
+    for relation in extract.relations(_choose_relations):
+        is_turn = relation.tags.get("type", "").startswith("restriction")
+        (restrictions if is_turn else lakes).append(relation)
+    shores = np.unique(ints([m.id for lake in lakes for m in lake.members if m.kind == WAY]))
+
+    @lru_cache(2**16)
+    def judge(tags: frozenset[tuple[str, str]]) -> Road:
+        return road(dict(tags), profile) or Road(0, 0, -1, False, 0)
+
+    roads, waters, placed, names, count = [], [], [], {"": 0}, 0
+    for ways in extract.ways():
+        chosen = np.flatnonzero(ways.tags.having("highway", "route"))
+        kinds, which = ways.tags.kinds(chosen, is_rule)
+        rules = [judge(frozenset(tags.items())) for tags in kinds]
+        facts = np.array(rules, np.float64).reshape(-1, len(Road._fields))[which]
+        is_road = facts[:, Road._fields.index("kind")] >= 0
+        named = ways.tags.numbered(ways.tags.first("name", "ref")[chosen[is_road]], names)
+        roads.append(take(ways, chosen[is_road], np.column_stack([facts[is_road], named])))
+        if (count := count + len(roads[-1].refs)) > MAX_ROAD_NODES:
+            raise InputError(f"{path}: more than {MAX_ROAD_NODES:,} road nodes, which is the limit")
+        forms = water.forms(ways.tags)
+        is_wet = forms != water.DRY
+        is_wet[positions_in(shores, ways.ids)[0]] = True
+        waters.append(take(ways, np.flatnonzero(is_wet), forms[is_wet, None]))
+        placed += own_points(ways)
+    if not count:
+        raise InputError(f"{path}: there is no road in it that a {profile.name} may use")
+    all_roads, all_waters = _joined(roads), _joined(waters)
+    ids = distinct(np.concatenate([all_roads.refs, all_waters.refs]))
+    nodes = _locate(extract, ids, placed, profile)
+    return Gathered(all_roads, list(names), all_waters, nodes, restrictions, lakes)
+
+
+def take(ways: Ways, chosen: Ints, facts: Floats | Ints) -> Chains:
+    is_chosen = np.zeros(len(ways.ids), dtype=bool)
+    is_chosen[chosen] = True
+    refs = ways.refs[np.repeat(is_chosen, ways.sizes)]
+    return Chains(ways.ids[chosen], ways.sizes[chosen], refs, facts)
+
+
+def own_points(ways: Ways) -> Iterator[tuple[Ints, Array]]:
+    """Nodes and their coordinates, where ways carry them, as those from Overpass may."""
+    if ways.points is not None and (is_known := ways.points[:, 0] != MISSING).any():
+        yield ways.refs[is_known], ways.points[is_known].astype(np.int32)
+
+
+def distinct(ids: Ints) -> Ints:
+    """Sorts in place. On millions, this is many times faster than `np.unique`."""
+    ids.sort()
+    return np.append(ids[:1], ids[1:][ids[1:] != ids[:-1]])
+
+
+def blank_points(ids: Ints, placed: list[tuple[Ints, Array]]) -> Array:
+    """A row for each id, filled in only from `placed`."""
+    points = np.full((len(ids), 2), MISSING, np.int32)
+    for refs, known in placed:
+        found, at = positions_in(ids, refs)
+        points[at] = known[found]
+    return points
+
+
+def _choose_relations(tags: Tags) -> Mask:
+    kinds, which = tags.kinds(np.arange(tags.size), "type".__eq__)
+    types = np.array([kind.get("type", "").partition(":")[0] for kind in kinds], dtype=str)[which]
+    is_lake = (types == "multipolygon") & (water.forms(tags) == water.AREA)
+    return np.asarray((types == "restriction") | is_lake)
+
+
+def _joined(parts: list[Chains]) -> Chains:
+    """Empties the list. A way that the file repeats counts once."""
+    ids, sizes, refs, facts = map(np.concatenate, zip(*parts, strict=True))
+    parts.clear()
+    if not (ids[1:] > ids[:-1]).all():
+        is_first = np.zeros(len(ids), dtype=bool)
+        is_first[np.unique(ids, return_index=True)[1]] = True
+        refs = refs[np.repeat(is_first, sizes)]
+        ids, sizes, facts = ids[is_first], sizes[is_first], facts[is_first]
+    return Chains(ids, sizes, refs, facts)
+
+
+def _locate(
+    extract: Extract, ids: Ints, placed: list[tuple[Ints, Array]], profile: Profile
+) -> Points:
+    points = blank_points(ids, placed)
+    is_barred, delays = np.zeros(len(ids), dtype=bool), np.zeros((len(ids), 2), np.uint8)
+    for nodes in extract.nodes():
+        found, at = positions_in(ids, nodes.ids)
+        is_known = nodes.points[found, 0] != MISSING
+        points[at[is_known]] = nodes.points[found[is_known]]
+        if np.isin(nodes.tags.owners, found).any():
+            is_marked = nodes.tags.having(*_NODE_KEYS)[found]
+            kinds, which = nodes.tags.kinds(found[is_marked], is_rule)
+            facts = np.array([obstacle(tags, profile) for tags in kinds]).reshape(-1, 3)[which]
+            is_barred[at[is_marked]], delays[at[is_marked]] = facts[:, 0], facts[:, 1:]
+    return Points(ids, points, is_barred, delays)

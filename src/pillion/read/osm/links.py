@@ -1,0 +1,82 @@
+"""Cuts ways into links between junctions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pillion.model.arrays import Floats, Ints, Mask, ints
+from pillion.model.travel import BATCH
+from pillion.read.osm.elements import MISSING
+from pillion.read.osm.gather import Chains, Points, distinct
+from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Links, metres_between
+
+
+class Cut(NamedTuple):
+    shapes: Lines
+    links: Links
+    ways: Ints
+    """The id of each link's way. A way's links are together, and in order."""
+    junctions: Ints
+    """Positions in the gathered nodes."""
+
+
+def cut_ways(roads: Chains, nodes: Points) -> Cut:
+    """A way is cut, never bridged, where a node is missing from the extract."""
+    rows = np.searchsorted(nodes.ids, roads.refs).astype(np.int32)
+    way_of = np.repeat(np.arange(len(roads.ids), dtype=np.int32), roads.sizes)
+    is_new = np.append(True, (rows[1:] != rows[:-1]) | (way_of[1:] != way_of[:-1]))
+    rows, way_of = rows[is_new], way_of[is_new]
+    is_known = (nodes.points[:, 0] != MISSING)[rows]
+    goes_on = np.append((way_of[1:] == way_of[:-1]) & is_known[1:] & is_known[:-1], False)
+    comes_in = np.roll(goes_on, 1)
+
+    is_junction = np.bincount(rows, minlength=len(nodes.ids)) > 1
+    is_junction |= nodes.is_barred | (nodes.delays[:, 0] | nodes.delays[:, 1] > 0)
+    is_cut = is_junction[rows] | (goes_on != comes_in)
+    points = nodes.points[rows]
+    steps = _steps(points, goes_on)
+    for _ in range(2):  # once for rings, which then are two links side by side, and once for those
+        firsts, lasts = np.flatnonzero(is_cut & goes_on), np.flatnonzero(is_cut & comes_in)
+        doubled = _doubled(rows[firsts], rows[lasts], np.add.reduceat(steps, firsts))
+        is_cut[(firsts[doubled] + lasts[doubled]) // 2] = True
+    firsts, lasts = np.flatnonzero(is_cut & goes_on), np.flatnonzero(is_cut & comes_in)
+
+    ends = ints(np.column_stack([rows[firsts], rows[lasts]]))
+    junctions = distinct(ends.flatten())
+    metres, ways = np.add.reduceat(steps, firsts), way_of[firsts]
+    facts = roads.facts[ways]
+    speeds, durations = facts[:, :2] / 3.6, facts[:, 4]
+    timed = np.flatnonzero(durations)
+    whole = np.bincount(ways[timed], metres[timed], len(roads.ids))[ways[timed]]
+    speeds[timed] = (speeds[timed] > 0) * np.maximum(whole / durations[timed], 0.01)[:, None]
+    links = Links(
+        np.searchsorted(junctions, ends).astype(np.int32),
+        ints(np.rint(metres * 100)),
+        speeds.astype(np.float32),
+        facts[:, 2].astype(np.uint8),
+        facts[:, 3] > 0,
+        facts[:, 5].astype(np.int32),
+    )
+    copies = (goes_on | comes_in).astype(np.int8) + (is_cut & goes_on & comes_in)
+    starts = np.append(0, np.cumsum(lasts - firsts + 1))
+    shapes = Lines.of(np.repeat(points, copies, axis=0), starts)
+    return Cut(shapes, links, roads.ids[ways], junctions)
+
+
+def _steps(points: Array, goes_on: Mask) -> Floats:
+    """Metres from each point to the next."""
+    steps = np.zeros(len(points))
+    for start in range(0, len(points), BATCH):
+        some = np.flatnonzero(goes_on[start : start + BATCH]) + start
+        steps[some] = metres_between(points[some] / PER_DEGREE, points[some + 1] / PER_DEGREE)
+    return steps
+
+
+def _doubled(tails: Array, heads: Array, metres: Floats) -> Ints:
+    """Rings, and all but the shortest link between two junctions: a path could not name them."""
+    pairs = ints(np.minimum(tails, heads)) << 32 | np.maximum(tails, heads)
+    ranked = np.sort(pairs)
+    shared = np.flatnonzero(np.isin(pairs, ranked[1:][ranked[1:] == ranked[:-1]]))
+    shared = shared[np.lexsort((metres[shared], pairs[shared]))]
+    longer = shared[1:][pairs[shared[1:]] == pairs[shared[:-1]]]
+    return np.append(longer, np.flatnonzero(tails == heads))

@@ -1,0 +1,98 @@
+"""Which course may follow which, and the time that the turn takes."""
+
+import numpy as np
+
+from pillion.model.arrays import Floats, Ints, Mask, ints, spread
+from pillion.model.travel import BATCH
+from pillion.read.osm.extract import positions_in
+from pillion.read.osm.links import Cut
+from pillion.read.osm.profiles import Profile
+from pillion.read.osm.restrictions import Restrictions, Run
+from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Turns
+
+
+def make_turns(
+    cut: Cut, is_barred: Mask, delays: Array, rules: Restrictions, profile: Profile
+) -> Turns:
+    """A vehicle turns round only where it cannot go on, so never just to get round a ban.
+
+    `is_barred` and `delays` are by junction.
+    """
+    tails, is_open = cut.links.ends.ravel(), cut.links.speeds.ravel() > 0
+    leaving = np.flatnonzero(is_open)
+    leaving = leaving[np.argsort(tails[leaving], kind="stable")]
+    exits = np.bincount(tails[leaving], minlength=len(is_barred))
+    firsts = np.cumsum(exits) - exits
+    is_used = np.repeat(is_open[::2] | is_open[1::2], 2)
+    is_fork = np.bincount(tails[is_used], minlength=len(is_barred)) > 2
+    bearings = _bearings(cut.shapes)
+    forbidden = _keys([run for run in rules.forbidden if len(run) == 2])
+    allowed = _keys([(*run, c) for run, cs in rules.only.items() if len(run) == 1 for c in cs])
+    is_bound = np.zeros(len(tails), dtype=bool)
+    is_bound[allowed >> 32] = True
+
+    counts, heads, times = np.zeros(len(tails), np.int32), [], []
+    for start in range(0, len(tails), BATCH):
+        some = np.flatnonzero(is_open[start : start + BATCH]) + start
+        owners, steps = spread(exits[tails[some ^ 1]])
+        before = some[owners]
+        at = tails[before ^ 1]
+        after = leaving[firsts[at] + steps]
+        is_back = tails[after ^ 1] == tails[before]
+        is_onward = ~is_back & ~is_barred[at]
+        is_dead_end = np.bincount(owners[is_onward], minlength=len(some)) == 0
+        is_legal = is_onward | (is_back & is_dead_end[owners])
+        is_legal &= ~is_bound[before]
+        keys = before << 32 | after
+        ordered = positions_in(allowed, keys)[0]
+        is_legal[ordered] = (is_onward | is_back)[ordered]
+        is_legal[positions_in(forbidden, keys)[0]] = False
+
+        before, at, after, is_back = (each[is_legal] for each in (before, at, after, is_back))
+        bend = 1 + np.cos(bearings[after] - bearings[before ^ 1])
+        seconds = profile.turn * bend * is_fork[at] + delays[at, before & 1]
+        times.append(np.rint(1000 * (seconds + profile.dead_end * is_back)).astype(np.int32))
+        heads.append(after.astype(np.int32))
+        counts[start : start + BATCH] = np.bincount(before - start, None, BATCH)[: len(tails) - start]
+    starts = np.append(0, np.cumsum(counts)).astype(np.int32)
+    courses = np.arange(len(tails), dtype=np.int32)
+    return _with_copies(Turns(courses, starts, np.concatenate(heads), np.concatenate(times)), rules)
+
+
+def _keys(pairs: list[Run]) -> Ints:
+    return np.unique(ints([before << 32 | after for before, after in pairs]))
+
+
+def _bearings(shapes: Lines) -> Floats:
+    """In which each course sets off."""
+    here = np.column_stack([shapes.starts[:-1], shapes.starts[1:] - 1]).ravel()
+    there = np.column_stack([shapes.starts[:-1] + 1, shapes.starts[1:] - 2]).ravel()
+    east, north = (shapes.points[there].astype(np.float64) - shapes.points[here]).T
+    squeeze = np.cos(np.radians(shapes.points[here, 1] / PER_DEGREE))
+    return np.asarray(np.arctan2(east * squeeze, north))
+
+
+def _with_copies(turns: Turns, rules: Restrictions) -> Turns:
+    """Adds a state for each way of being part way through a restriction over ways."""
+    begun = {run[:done] for run in rules.forbidden for done in range(2, len(run))}
+    runs = sorted(begun.union(run for run in rules.only if len(run) > 1))
+    states = {run: state for state, run in enumerate(runs, len(turns.courses))}
+    counts, heads, delays = [], [], []
+    for run in runs:
+        span = slice(*turns.starts[run[-1] : run[-1] + 2])
+        # Restrictions may overlap, so every ending of the run counts, the longest first.
+        endings = [run[skipped:] for skipped in range(len(run))]
+        for course, delay in zip(turns.heads[span].tolist(), turns.delays[span], strict=True):
+            if not any(
+                (*ending, course) in rules.forbidden or course not in rules.only.get(ending, [course])
+                for ending in endings
+            ):
+                longer = (states.get((*ending, course)) for ending in endings)
+                heads.append(next(filter(None, longer), course))
+                delays.append(delay)
+        counts.append(len(heads))
+    for run in (run for run in runs if len(run) == 2):
+        own = turns.heads[slice(*turns.starts[run[0] : run[0] + 2])]
+        own[own == run[1]] = states[run]
+    added = [run[-1] for run in runs], ints(counts) + turns.starts[-1], heads, delays
+    return Turns(*(np.append(a, np.array(b, np.int32)) for a, b in zip(turns, added, strict=True)))

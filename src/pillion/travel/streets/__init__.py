@@ -1,0 +1,1 @@
+"""Travel on the streets of an extract, where some turns are forbidden."""
