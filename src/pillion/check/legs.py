@@ -14,9 +14,13 @@ class Legs:
     """Measures a plan's legs afresh, and adds them up as they are driven."""
 
     def __init__(self, blocks: list[Saved], problem: Problem) -> None:
-        self._problem, self._scale, self._paths = problem, problem.travel.scale, Paths(problem)
-        self.names = [str(place) for place in problem.travel.places]
+        self._problem, self._scale = problem, problem.travel.scale
+        # On streets, the junctions that follow are no places to stop at.
+        self.names = [
+            str(place) for place in problem.travel.places[: len(problem.travel.positions)]
+        ]
         self.positions = {name: position for position, name in enumerate(self.names)}
+        self._paths = Paths(problem, self.positions)
         legs = [leg for block in blocks for leg in block["legs"]]
         pairs = {tuple(self.positions.get(leg[end], -1) for end in ("from", "to")) for leg in legs}
         known = [pair for pair in pairs if min(pair) >= 0]
@@ -36,7 +40,7 @@ class Legs:
 
     def drive(self, leg: Saved, here: int, repeat: int) -> Iterator[str]:
         """The leg's faults. If it has none, it is added to the totals."""
-        for name in (leg["from"], leg["to"], *leg.get("path", ())):
+        for name in (leg["from"], leg["to"]):
             if name not in self.positions:
                 yield f"names {name!r}, which is not a known place"
         ends = self.positions[leg["from"]], self.positions[leg["to"]]
@@ -51,10 +55,13 @@ class Legs:
             self.carried[number - 1] += repeat
         if (length := self._lengths[ends]) == NO_WAY:
             yield "cannot be driven: there is no way"
+        if slack := self._paths.slack(length):
+            saved = round(Fraction(leg["length"]) * 10**self._scale.decimals)
+            length = saved if abs(saved - length) <= slack else length
         if not self._equals(leg["length"], length):
             yield f"has length {leg['length']}, but the way is {self._scale.text(length)}"
         if "path" in leg:
-            yield from self._paths.faults([self.positions[n] for n in leg["path"]], ends, length)
+            yield from self._paths.faults(leg["path"], (leg["from"], leg["to"]), length)
         self.driven["empty" if number is None else "loaded"] += repeat * length
         self.driven["length"] += repeat * length
         self.time += repeat * self._seconds[ends]

@@ -63,7 +63,7 @@ class Cache:
 def _version() -> bytes:
     """Of the code that prepares, so that no change of a rule can leave a stale network."""
     package = Path(__file__).parents[2]
-    files = [*package.glob("read/osm/*.py*"), *package.glob("travel/streets/*.py*")]
+    files = [*package.glob("read/osm/**/*.py"), *package.glob("travel/streets/*.py")]
     return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).digest()
 
 

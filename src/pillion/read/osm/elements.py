@@ -108,6 +108,26 @@ class Relation(NamedTuple):
     members: list[Member]
 
 
+class Relations(NamedTuple):
+    messages: Messages
+    tags: Tags
+
+    def of_type(self, *types: str) -> Mask:
+        """A type such as restriction:hgv counts as what is before the colon."""
+        kinds, which = self.tags.kinds(np.arange(self.tags.size), "type".__eq__)
+        found = [kind.get("type", "").partition(":")[0] in types for kind in kinds]
+        return np.array(found, dtype=bool)[which]
+
+    def chosen(self, is_chosen: Mask) -> Iterator[Relation]:
+        chosen, text = np.flatnonzero(is_chosen), self.tags.text
+        sets, which = self.tags.kinds(chosen, bool)
+        (roles, _), (ids, sizes), (kinds, _) = map(self.messages.packed, (8, 9, 10))
+        rows, stops = np.column_stack([kinds, running(ids, sizes), roles]), np.cumsum(sizes)
+        for at, kind in zip(chosen.tolist(), which.tolist(), strict=True):
+            members = rows[stops[at] - sizes[at] : stops[at]].tolist()
+            yield Relation(sets[kind], [Member(k, i, text(r)) for k, i, r in members])
+
+
 class Block:
     def __init__(self, data: bytes) -> None:
         found = list(fields(memoryview(data)))
@@ -140,16 +160,8 @@ class Block:
                 points[np.repeat(placed > 0, sizes)] = known
             yield Ways(ways.number(1), sizes, running(refs, sizes), points, self._tags(ways))
 
-    def relations(self, choose: Callable[[Tags], Mask]) -> Iterator[Relation]:
-        for relations in map(Messages, self._of(RELATION)):
-            tags = self._tags(relations)
-            chosen = np.flatnonzero(choose(tags))
-            sets, which = tags.kinds(chosen, bool)
-            (roles, _), (ids, sizes), (kinds, _) = map(relations.packed, (8, 9, 10))
-            rows, stops = np.column_stack([kinds, running(ids, sizes), roles]), np.cumsum(sizes)
-            for at, kind in zip(chosen.tolist(), which.tolist(), strict=True):
-                members = rows[stops[at] - sizes[at] : stops[at]].tolist()
-                yield Relation(sets[kind], [Member(k, i, self.text(r)) for k, i, r in members])
+    def relations(self) -> Iterator[Relations]:
+        return (Relations(each, self._tags(each)) for each in map(Messages, self._of(RELATION)))
 
     def _of(self, kind: int) -> list[memoryview]:
         return [group for group in self._groups if _KINDS.get(group[0] >> 3) == kind]

@@ -5,15 +5,15 @@ import os
 import tempfile
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import BinaryIO
 
 import numpy as np
 
-from pillion.model.arrays import Ints, Mask
+from pillion.model.arrays import Ints
 from pillion.model.errors import InputError
-from pillion.read.osm.elements import NODE, RELATION, WAY, Block, Nodes, Relation, Tags, Ways
+from pillion.read.osm.elements import NODE, RELATION, WAY, Block, Nodes, Relations, Ways
 from pillion.read.osm.protobuf import fields, parts
 
 MAX_EXTRACT_BYTES = 2**34
@@ -42,7 +42,7 @@ class Extract:
         self._stream, self.bar = stream, bar
         self._offsets: dict[int | None, list[int]] = {NODE: [], WAY: [], RELATION: [], None: []}
 
-    def relations(self, choose: Callable[[Tags], Mask]) -> Iterator[Relation]:
+    def relations(self) -> Iterator[Relations]:
         """This also finds out where the ways and nodes are."""
         size, offset = self._stream.seek(0, os.SEEK_END), 0
         while offset < size:
@@ -51,7 +51,7 @@ class Extract:
                 self._offsets[kind].append(offset)
             offset = self._stream.tell()
             self.bar(0.1 * offset / size)
-            yield from block.relations(choose)
+            yield from block.relations()
 
     def ways(self) -> Iterator[Ways]:
         for block in self._blocks(WAY, 0.1, 0.35):

@@ -9,7 +9,7 @@ import numpy as np
 from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.model.errors import InputError
 from pillion.read.osm import water
-from pillion.read.osm.elements import MISSING, WAY, Relation, Tags, Ways
+from pillion.read.osm.elements import MISSING, WAY, Relation, Ways
 from pillion.read.osm.extract import Extract, positions_in
 from pillion.read.osm.profiles import PROFILES, Profile
 from pillion.read.osm.tags import Road, is_rule, obstacle, road
@@ -51,16 +51,18 @@ class Gathered(NamedTuple):
 def gather(extract: Extract, profile: Profile, path: str) -> Gathered:
     restrictions: list[Relation] = []
     lakes: list[Relation] = []
-    for relation in extract.relations(_choose_relations):
-        is_turn = relation.tags.get("type", "").startswith("restriction")
-        (restrictions if is_turn else lakes).append(relation)
+    for relations in extract.relations():
+        restrictions += relations.chosen(relations.of_type("restriction"))
+        is_wet = water.forms(relations.tags) == water.AREA
+        lakes += relations.chosen(relations.of_type("multipolygon") & is_wet)
     shores = np.unique(ints([m.id for lake in lakes for m in lake.members if m.kind == WAY]))
 
     @lru_cache(2**16)
     def judge(tags: frozenset[tuple[str, str]]) -> Road:
         return road(dict(tags), profile) or Road(0, 0, -1, False, 0)
 
-    roads, waters, placed, names, count = [], [], [], {"": 0}, 0
+    placed: list[tuple[Ints, Array]] = []
+    roads, waters, names, count = [], [], {"": 0}, 0
     for ways in extract.ways():
         chosen = np.flatnonzero(ways.tags.having("highway", "route"))
         kinds, which = ways.tags.kinds(chosen, is_rule)
@@ -110,13 +112,6 @@ def blank_points(ids: Ints, placed: list[tuple[Ints, Array]]) -> Array:
         found, at = positions_in(ids, refs)
         points[at] = known[found]
     return points
-
-
-def _choose_relations(tags: Tags) -> Mask:
-    kinds, which = tags.kinds(np.arange(tags.size), "type".__eq__)
-    types = np.array([kind.get("type", "").partition(":")[0] for kind in kinds], dtype=str)[which]
-    is_lake = (types == "multipolygon") & (water.forms(tags) == water.AREA)
-    return np.asarray((types == "restriction") | is_lake)
 
 
 def _joined(parts: list[Chains]) -> Chains:

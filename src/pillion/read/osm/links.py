@@ -18,6 +18,8 @@ class Cut(NamedTuple):
     """The id of each link's way. A way's links are together, and in order."""
     junctions: Ints
     """Positions in the gathered nodes."""
+    is_local: Mask
+    """Of each course."""
 
 
 def cut_ways(roads: Chains, nodes: Points) -> Cut:
@@ -55,12 +57,12 @@ def cut_ways(roads: Chains, nodes: Points) -> Cut:
         speeds.astype(np.float32),
         facts[:, 2].astype(np.uint8),
         facts[:, 3] > 0,
-        facts[:, 5].astype(np.int32),
+        facts[:, -1].astype(np.int32),
     )
     copies = (goes_on | comes_in).astype(np.int8) + (is_cut & goes_on & comes_in)
     starts = np.append(0, np.cumsum(lasts - firsts + 1))
     shapes = Lines.of(np.repeat(points, copies, axis=0), starts)
-    return Cut(shapes, links, roads.ids[ways], junctions)
+    return Cut(shapes, links, roads.ids[ways], junctions, (facts[:, 5:7] > 0).ravel())
 
 
 def _steps(points: Array, goes_on: Mask) -> Floats:

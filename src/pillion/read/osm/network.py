@@ -1,38 +1,13 @@
-"""From an extract to the network that is cached."""
+"""From an extract and a list of places to the travel between them."""
 
-import numpy as np
-
-from pillion.model.errors import InputError
-from pillion.read.osm.extract import open_extract
-from pillion.read.osm.gather import gather
-from pillion.read.osm.links import cut_ways
-from pillion.read.osm.profiles import Profile
-from pillion.read.osm.restrictions import read_restrictions
-from pillion.read.osm.turns import make_turns
-from pillion.read.osm.water import outlines
-from pillion.travel.streets.network import Network, pack
+from pillion.model.travel import Travel
+from pillion.read.osm.request import Stops, Vehicle
+from pillion.read.osm.streets import read_streets
+from pillion.read.tables.places import Places
+from pillion.read.tables.reading import Reading
 
 
-def prepare(path: str, profile: Profile) -> Network:
-    with open_extract(path, f"Reading {path}") as extract:
-        roads, names, waters, nodes, relations, lakes = gather(extract, profile, path)
-        rows = np.split(np.searchsorted(nodes.ids, waters.refs), np.cumsum(waters.sizes))
-        by_id = dict(zip(waters.ids.tolist(), rows, strict=False))
-        wet = outlines(by_id, waters.facts[:, 0].tolist(), lakes, nodes.points)
-        cut = cut_ways(roads, nodes)
-        if not cut.links.speeds.any():
-            raise InputError(f"{path}: there is no road in it that a {profile.name} may use")
-        ids, _, is_barred, delays = (each[cut.junctions] for each in nodes)
-        del roads, waters, nodes, rows, by_id
-        extract.bar(0.8)
-        rules = read_restrictions(relations, cut, ids, profile)
-        turns = make_turns(cut, is_barred, delays, rules, profile)
-        extract.bar(0.9)
-        parts = turns.parts()
-        sizes = np.bincount(parts)
-        if sizes.max() < 2:
-            raise InputError(f"{path}: its roads are all one-way, and none leads back")
-        # By length, or a car park would outweigh the country road beside it.
-        lengths = np.bincount(parts, cut.links.lengths[turns.courses >> 1] + 1) * (sizes > 1)
-        reach = turns.reach(int((parts == lengths.argmax()).argmax()))
-    return Network(cut.shapes, cut.links, ids, is_barred, turns, reach, pack(names), *wet, rules.counts)
+def read_osm(path: str, places: Places, used: list[int], reading: Reading) -> Travel:
+    names = [places.names.places[position] for position in used]
+    stops = Stops(names, places.coordinates[used], lambda at: places.where(used[at]))
+    return read_streets(path, stops, Vehicle(), reading)[0]

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from pillion.read.osm.request import Vehicle
+
 SIGNED = 10
 """On a track or path that is open only because its tags say so."""
 WALKING = 5
@@ -11,8 +13,9 @@ FERRY = 10
 LIGHT = 3.5
 """A truck of up to this weight is no heavy goods vehicle."""
 
-ALLOWED = {"yes", "permissive", "designated", "destination", "delivery", "customers"}
-ALLOWED |= {"discouraged", "unknown", "public", "dismount", "optional_sidepath"}
+ALLOWED = {"yes", "permissive", "designated", "discouraged", "unknown", "public", "dismount"}
+ALLOWED |= {"optional_sidepath"}
+LOCAL = {"destination", "delivery", "customers"}
 PATHS = {"track", "pedestrian", "path", "footway", "cycleway", "bridleway", "busway"}
 
 _ROADS = {
@@ -67,6 +70,8 @@ class Profile(NamedTuple):
     width: float
     stands_in: tuple[str, ...] = ()
     """Another vehicle whose access counts where this one's own is not given."""
+    keeps_out: bool = True
+    """Whether it keeps from driving through ordinary roads that are for local traffic."""
     of_limit: float = 0.8
     """The share of a speed limit that is kept up."""
     on_rough: float = 1
@@ -104,9 +109,13 @@ PROFILES = {
 }  # fmt: skip
 
 
-def profile_for(name: str | None, weight: float | None, height: float | None) -> Profile:
-    profile = PROFILES[name or "car"]
-    profile = profile._replace(weight=weight or profile.weight, height=height or profile.height)
-    if name == "truck" and profile.weight <= LIGHT:
+def profile_for(vehicle: Vehicle) -> Profile:
+    profile = PROFILES[vehicle.profile or "car"]
+    profile = profile._replace(
+        weight=float(vehicle.weight or profile.weight),
+        height=float(vehicle.height or profile.height),
+        keeps_out=profile.name != "car" or (bool(vehicle.profile) and vehicle.minimizes_time),
+    )
+    if profile.name == "truck" and profile.weight <= LIGHT:
         return profile._replace(modes=("goods", *_MOTOR), width=2)
     return profile

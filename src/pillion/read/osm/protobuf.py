@@ -61,7 +61,7 @@ def signed(values: Ints) -> Ints:
 def running(steps: Ints, sizes: Ints) -> Ints:
     """Adds up signed differences, starting afresh in each run of these sizes."""
     totals = np.cumsum(signed(steps))
-    return totals - np.repeat(np.append(0, totals)[np.cumsum(sizes) - sizes], sizes)
+    return ints(totals - np.repeat(np.append(0, totals)[np.cumsum(sizes) - sizes], sizes))
 
 
 class Spans(NamedTuple):

@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from pillion.model.timing import Timing
-from pillion.model.travel import Located, Travel
+from pillion.model.travel import Travel
+from pillion.read.osm.addresses.locate import locate
 from pillion.read.osm.cache import Cache
 from pillion.read.osm.extract import Bar
-from pillion.read.osm.network import prepare
+from pillion.read.osm.prepare import prepare
 from pillion.read.osm.profiles import Profile, profile_for
 from pillion.read.osm.request import Stops, Vehicle
 from pillion.read.osm.snap import check_on_map, snap
@@ -28,10 +29,10 @@ def read_streets(
         return stops.where(at), quoted(stops.names[at])
 
     reading.stop_at_faults()
-    cache, profile = Cache(path), profile_for(vehicle.profile, vehicle.weight, vehicle.height)
-    located = _locate(path, cache, stops, reading)
+    cache, profile = Cache(path), profile_for(vehicle)
+    located = locate(path, cache, stops, reading)
     lonlat = np.array([(each.lon, each.lat) for each in located])
-    key = profile.name, float(profile.weight), float(profile.height)
+    key = profile.name, profile.weight, profile.height, profile.keeps_out
     network = cache.get(Network, key, partial(prepare, path, profile))
     reading.notes.append(_summary(path, network, profile))
     check_on_map(network.shapes, lonlat, describe, reading)
@@ -43,11 +44,6 @@ def read_streets(
     job = lonlat.tobytes() + str(vehicle.top_speed).encode()
     streets = Streets(stopping, cache.get(Needed, (key, by_time), narrow, job).states, located)
     return streets, TimedStreets(streets, minimizes_time=by_time) if vehicle.profile else None
-
-
-def _locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Located]:
-    points = zip(stops.names, stops.lonlat.tolist(), strict=True)
-    return [Located(name, lat, lon, "") for name, (lon, lat) in points]
 
 
 def _summary(path: str, network: Network, profile: Profile) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pillion.read.osm import values
-from pillion.read.osm.profiles import ALLOWED, FERRY, PATHS, ROADS, SIGNED, WALKING, Profile
+from pillion.read.osm.profiles import ALLOWED, FERRY, LOCAL, PATHS, ROADS, SIGNED, WALKING, Profile
 from pillion.travel.streets.network import CLASSES
 
 Tagged = Mapping[str, str]
@@ -18,6 +18,8 @@ is_rule = re.compile(
 ).match
 """Whether a key can bear on any rule here. Elements that agree on these are judged once."""
 _YES, _AGAINST = ("yes", "true", "1"), ("-1", "reverse")
+_CLOSED, _LOCAL, _OPEN = range(3)
+_EXCEPT_LOCAL = re.compile(r"none *@ *\(? *(destination|delivery)")
 _BY_SIZE = re.compile(r"([a-z_]+) *@ *\(? *(weight|weightrating|height) *>(=?) *([^()]+?) *\)?")
 
 
@@ -30,6 +32,9 @@ class Road(NamedTuple):
     is_stoppable: bool
     duration: int
     """The seconds that a ferry takes from end to end, or 0."""
+    is_local_forward: bool = False
+    """Open only to reach or leave a stop."""
+    is_local_backward: bool = False
 
 
 class Obstacle(NamedTuple):
@@ -45,10 +50,10 @@ def road(tags: Tagged, profile: Profile) -> Road | None:
     is_ferry = tags.get("route") in ("ferry", "shuttle_train") and highway not in ROADS
     if not (is_ferry or highway in ROADS or highway in PATHS) or tags.get("area") == "yes":
         return None
-    along, against = _directions(tags, profile)
+    sides = zip(("forward", "backward"), _directions(tags, profile), strict=True)
+    levels = {side: runs and _access(tags, profile, side, is_ferry) for side, runs in sides}
     forward, backward = (
-        _speed(tags, profile, side, is_ferry) * (runs and _is_open(tags, profile, side, is_ferry))
-        for side, runs in (("forward", along), ("backward", against))
+        _speed(tags, profile, side, is_ferry) if level else 0 for side, level in levels.items()
     )
     if not (forward or backward or highway in ROADS):
         return None
@@ -58,7 +63,8 @@ def road(tags: Tagged, profile: Profile) -> Road | None:
     is_through = kind in ("motorway", "ferry") or tags.get("motorroad") == "yes"
     is_stoppable = not is_through and tags.get("tunnel", "no") == "no"
     duration = values.seconds(tags.get("duration", "")) if is_ferry else 0
-    return Road(forward, backward, CLASSES.index(kind), is_stoppable, duration or 0)
+    local = levels["forward"] == _LOCAL, levels["backward"] == _LOCAL
+    return Road(forward, backward, CLASSES.index(kind), is_stoppable, duration or 0, *local)
 
 
 def obstacle(tags: Tagged, profile: Profile) -> Obstacle:
@@ -68,11 +74,11 @@ def obstacle(tags: Tagged, profile: Profile) -> Obstacle:
     access = _first(tags, _access_keys(profile))
     if is_crossing and (barrier == "no" or is_flat):  # its access is that of the crossing path
         access = None
-    is_passable = (barrier in profile.barriers or is_flat) if access is None else _allows(access)
+    is_passable = (barrier in profile.barriers or is_flat) if access is None else _level(access)
     delay = profile.signal * (tags.get("highway") == "traffic_signals")
     facing = tags.get("traffic_signals:direction")
     return Obstacle(
-        not is_passable or (barrier != "no" and not _fits(tags, profile, "")),
+        not is_passable or (barrier != "no" and not _fit(tags, profile, "")),
         delay * (facing != "backward"),
         delay * (facing != "forward"),
     )
@@ -118,12 +124,11 @@ def _has_contraflow(tags: Tagged) -> bool:
     )
 
 
-def _is_open(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> bool:
+def _access(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> int:
     if tags.get("impassable") == "yes" or "impassable" in map(tags.get, ("status", "smoothness")):
-        return False
+        return _CLOSED
     keys = _access_keys(profile)
-    if not _fits(tags, profile, side) or not _allows(_by_size(tags, keys, profile) or "yes"):
-        return False
+    by_size = min(_fit(tags, profile, side), _level(_by_size(tags, keys, profile) or "yes"))
     if is_ferry:  # one that lists only walkers or cyclists takes no cars
         is_usual = "bicycle" in profile.modes or not {"foot", "bicycle"} & tags.keys()
         is_usual |= tags.get("ferry") in ROADS
@@ -135,12 +140,14 @@ def _is_open(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> bool:
     if is_too_slow or not is_usual:
         # Only a word for this very kind of vehicle opens it, and not one for all vehicles.
         keys = keys[:1] if is_too_slow else [k for k in keys if k not in ("vehicle", "access")]
-        return _allows(_first(tags, _sided(keys, side)) or "no")
-    return _allows(_first(tags, _sided(keys, side)) or "yes")
+        return min(by_size, _level(_first(tags, _sided(keys, side)) or "no"))
+    level = _level(_first(tags, _sided(keys, side)) or "yes")
+    return min(by_size, _OPEN if level and not profile.keeps_out else level)
 
 
-def _fits(tags: Tagged, profile: Profile, side: str) -> bool:
-    for key, read, size in (
+def _fit(tags: Tagged, profile: Profile, side: str) -> int:
+    level = _OPEN
+    for limit, read, size in (
         ("maxweight", values.tonnes, profile.weight),
         ("maxweightrating", values.tonnes, profile.weight),
         ("maxheight", values.metres, profile.height),
@@ -148,10 +155,12 @@ def _fits(tags: Tagged, profile: Profile, side: str) -> bool:
         ("maxwidth", values.metres, profile.width),
         ("maxwidth:physical", values.metres, profile.width),
     ):
-        text = _first(tags, _sided([*(f"{key}:{mode}" for mode in profile.modes), key], side))
+        keys = [*(f"{limit}:{mode}" for mode in profile.modes), limit]
+        text = _first(tags, _sided(keys, side))
         if text and size > (read(text) or size) + 1e-9:
-            return False
-    return True
+            exception = _first(tags, (f"{key}:conditional" for key in keys)) or ""
+            level = min(level, _LOCAL if _EXCEPT_LOCAL.search(exception) else _CLOSED)
+    return level
 
 
 def _speed(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> float:
@@ -194,5 +203,6 @@ def _first(tags: Tagged, keys: Iterable[str]) -> str | None:
     return next((tags[key] for key in keys if key in tags), None)
 
 
-def _allows(access: str) -> bool:
-    return any(value.strip() in ALLOWED for value in access.split(";"))
+def _level(access: str) -> int:
+    words = {word.strip() for word in access.split(";")}
+    return _OPEN if words & ALLOWED else _LOCAL if words & LOCAL else _CLOSED

@@ -40,7 +40,8 @@ def make_turns(
         after = leaving[firsts[at] + steps]
         is_back = tails[after ^ 1] == tails[before]
         is_onward = ~is_back & ~is_barred[at]
-        is_dead_end = np.bincount(owners[is_onward], minlength=len(some)) == 0
+        goes_on = is_onward & (cut.is_local[before] | ~cut.is_local[after])
+        is_dead_end = np.bincount(owners[goes_on], minlength=len(some)) == 0
         is_legal = is_onward | (is_back & is_dead_end[owners])
         is_legal &= ~is_bound[before]
         keys = before << 32 | after
@@ -53,7 +54,9 @@ def make_turns(
         seconds = profile.turn * bend * is_fork[at] + delays[at, before & 1]
         times.append(np.rint(1000 * (seconds + profile.dead_end * is_back)).astype(np.int32))
         heads.append(after.astype(np.int32))
-        counts[start : start + BATCH] = np.bincount(before - start, None, BATCH)[: len(tails) - start]
+        counts[start : start + BATCH] = np.bincount(before - start, None, BATCH)[
+            : len(tails) - start
+        ]
     starts = np.append(0, np.cumsum(counts)).astype(np.int32)
     courses = np.arange(len(tails), dtype=np.int32)
     return _with_copies(Turns(courses, starts, np.concatenate(heads), np.concatenate(times)), rules)
@@ -84,7 +87,8 @@ def _with_copies(turns: Turns, rules: Restrictions) -> Turns:
         endings = [run[skipped:] for skipped in range(len(run))]
         for course, delay in zip(turns.heads[span].tolist(), turns.delays[span], strict=True):
             if not any(
-                (*ending, course) in rules.forbidden or course not in rules.only.get(ending, [course])
+                (*ending, course) in rules.forbidden
+                or course not in rules.only.get(ending, [course])
                 for ending in endings
             ):
                 longer = (states.get((*ending, course)) for ending in endings)

@@ -30,7 +30,8 @@ def outlines(
     ways: Mapping[int, Ints], kinds: list[int], lakes: list[Relation], points: Array
 ) -> tuple[Lines, Lines]:
     """Rings with the water on their left, and lines. `ways` list rows of `points`."""
-    rings, lines = [], []
+    rings: list[Array] = []
+    lines: list[Array] = []
 
     def add(nodes: Ints, is_area: bool, is_island: bool = False) -> None:
         line = points[nodes]

@@ -19,7 +19,9 @@ def backdrop(network: Network, box: Floats, most: int) -> Backdrop:
     left = most - sum(map(len, water + waterways))
     seen = np.flatnonzero(_in_view(network.shapes, box))
     kinds = network.links.kinds[seen]
-    streets: dict[str, list[Floats]] = {name: [] for name in ("minor", "major", "motorway", "ferry")}
+    streets: dict[str, list[Floats]] = {
+        name: [] for name in ("minor", "major", "motorway", "ferry")
+    }
     for kind, name in enumerate(CLASSES):
         links = seen[kinds == kind]
         if len(links) > 20 * most:

@@ -101,7 +101,7 @@ def _on_best_ways(
 
 
 def _within_reach(stopping: Stopping, costs: _Costs, reach: Array, ends: Ints, slack: int) -> Mask:
-    """No leg costs more than the worst way by a state amid the stops. Dearer detours are useless."""
+    """No leg costs more than the worst way by a state amid the stops, so no dearer way is kept."""
     turns, touches = stopping.network.turns, stopping.touches
     size, central = len(turns.courses), ends[reach[ends] == ENTERED | LEFT]
     if not len(central):
@@ -120,4 +120,5 @@ def _within_reach(stopping: Stopping, costs: _Costs, reach: Array, ends: Ints, s
     firsts = np.searchsorted(touches.stops, np.arange(stopping.size))
     most = np.minimum.reduceat(inward, firsts).max() + outward[np.isfinite(outward)].max()
     most += slack // costs.scale
-    return nearest(forward, np.unique(touches.courses), most) + nearest(backward, ends, most) <= most
+    through = nearest(forward, np.unique(touches.courses), most) + nearest(backward, ends, most)
+    return np.asarray(through <= most)

@@ -2,8 +2,8 @@
 
 A link runs between two junctions. Course 2 * link drives along it, and course 2 * link + 1
 against it. A state is having driven a course, and turns lead from state to state. The first
-states are the courses themselves. Those after them are copies, for courses inside a restriction
-over ways, and are reached only along that restriction.
+states are the courses themselves. Those after them are copies, for where the way that the vehicle
+came by matters: inside a restriction over ways, and on roads for local traffic.
 """
 
 from typing import Any, NamedTuple
@@ -75,6 +75,12 @@ class Turns(NamedTuple):
     def parts(self) -> Array:
         """Each state's strongly connected part."""
         return connected_components(self.graph(), connection="strong")[1]
+
+    def main_state(self, lengths: Ints) -> int | None:
+        """One in the part with the most road, by the links' lengths; None if nothing leads back."""
+        parts = self.parts()
+        sizes = np.bincount(parts, lengths[self.courses >> 1] + 1) * (np.bincount(parts) > 1)
+        return int((parts == sizes.argmax()).argmax()) if sizes.any() else None
 
     def reach(self, state: int) -> Array:
         """For each state, ENTERED and LEFT with respect to this one."""

@@ -1,0 +1,1 @@
+"""Looks addresses and named places up in the extract itself."""

@@ -1,0 +1,173 @@
+"""Takes from an extract everything that has a house number or a name."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pillion.model.arrays import Ints, ints
+from pillion.read.osm.elements import MISSING, NODE, WAY, Relation, Tags, Ways
+from pillion.read.osm.extract import Extract, positions_in
+from pillion.read.osm.gather import blank_points, distinct, own_points
+from pillion.travel.streets.network import Array
+
+STREET, NUMBER, POSTCODE, TOWN, NAME, KIND = range(6)
+"""The columns of facts, which are positions in the texts."""
+_KEYS = (
+    ("addr:street", "addr:place"),
+    ("addr:housenumber",),
+    ("addr:postcode",),
+    ("addr:city", "addr:town", "addr:village", "addr:place"),
+    ("name", "addr:housename"),
+)
+_KINDS = (
+    "place amenity shop office tourism craft healthcare leisure industrial aeroway man_made "
+    "historic building landuse railway public_transport highway natural"
+).split()
+_is_name = re.compile(r"((alt|official|short|loc|int)_)?name(:[a-z]{2})?$|addr:housename$").match
+_STEPS = {"all": 1, "1": 1, "odd": 2, "even": 2, "2": 2}
+
+
+class Collected(NamedTuple):
+    texts: list[str]
+    facts: Array
+    points: Array
+    named: Array
+    """Rows of a thing and the text of one of its names."""
+
+
+class _Collector:
+    def __init__(self) -> None:
+        self.texts, self.count = {"": 0}, 0
+        self.facts: list[Array] = [np.empty((0, 6), np.int32)]
+        self.named: list[Array] = [np.empty((0, 2), np.int32)]
+
+    def add(self, tags: Tags, is_wanted: bool | Array = True) -> Ints:
+        """Notes the elements that can be looked up, and gives their positions."""
+        names = tags.rows(_is_name)
+        is_named = np.zeros(tags.size, dtype=bool)
+        is_named[tags.owners[names]] = True
+        is_named &= tags.having(*_KINDS, "addr:housename") & is_wanted
+        chosen = np.flatnonzero(is_named | (tags.having("addr:housenumber") & is_wanted))
+        if len(chosen):
+            kinds, which = tags.kinds(chosen, _KINDS.__contains__)
+            words = (next((f"{k}={each[k]}" for k in _KINDS if k in each), "") for each in kinds)
+            columns = [tags.numbered(tags.first(*keys)[chosen], self.texts) for keys in _KEYS]
+            columns.append(ints(list(map(self.number, words)))[which])
+            self.facts.append(np.column_stack(columns).astype(np.int32))
+            names = names[is_named[tags.owners[names]]]
+            things = self.count + np.searchsorted(chosen, tags.owners[names])
+            texts = tags.numbered(tags.values[names], self.texts)
+            self.named.append(np.column_stack([things, texts]).astype(np.int32))
+            self.count += len(chosen)
+        return chosen
+
+    def number(self, text: str) -> int:
+        return self.texts.setdefault(text, len(self.texts))
+
+
+def collect(extract: Extract) -> Collected:
+    """Things are numbered as they are read: areas made of several ways, then ways, then nodes."""
+    found, areas, streets = _Collector(), list[int](), list[Relation]()
+    for relations in extract.relations():
+        streets += relations.chosen(relations.of_type("associatedStreet", "street"))
+        chosen = found.add(relations.tags, relations.of_type("multipolygon"))
+        for area in relations.chosen(np.isin(np.arange(relations.tags.size), chosen)):
+            outer = (m.id for m in area.members if m.kind == WAY and m.role != "inner")
+            areas.append(next(outer, 0))
+    outlines, outline_of = np.unique(ints(areas), return_inverse=True)
+
+    way_ids, samples, placed, rows = [ints([])], [np.empty((0, 4), np.int64)], [], []
+    outline_samples = np.zeros((len(outlines), 4), np.int64)
+    for ways in extract.ways():
+        chosen = found.add(ways.tags, ways.sizes > 0)
+        way_ids.append(ways.ids[chosen])
+        samples.append(_samples(ways, chosen))
+        here, at = positions_in(outlines, np.where(ways.sizes > 0, ways.ids, 0))
+        outline_samples[at[ways.sizes[here] > 0]] = _samples(ways, here[ways.sizes[here] > 0])
+        rows += _rows_of_houses(ways, found)
+        placed += own_points(ways)
+    refs = np.concatenate([outline_samples[outline_of], *samples])
+    del samples
+    wanted = distinct(refs.flatten())
+    corners, node_ids, points = blank_points(wanted, placed), [ints([])], []
+    for nodes in extract.nodes():
+        here, at = positions_in(wanted, nodes.ids)
+        corners[at] = nodes.points[here]
+        if len(nodes.tags.owners):
+            chosen = found.add(nodes.tags)
+            node_ids.append(nodes.ids[chosen])
+            points.append(nodes.points[chosen].astype(np.int32))
+
+    facts = np.concatenate(found.facts)
+    ids = {WAY: np.concatenate(way_ids), NODE: np.concatenate(node_ids)}
+    for kind, first in ((WAY, len(areas)), (NODE, len(refs))):
+        _name_streets(facts[first : first + len(ids[kind])], ids[kind], kind, streets, found)
+    located = np.concatenate([_middles(corners, wanted, refs), *points])
+    more = _interpolated(rows, ids[NODE], facts[len(refs) :], located[len(refs) :], found)
+    facts, located = np.vstack([facts, more[:, :-2]]), np.vstack([located, more[:, -2:]])
+    return Collected(list(found.texts), facts, located, np.concatenate(found.named))
+
+
+def _samples(ways: Ways, chosen: Ints) -> Ints:
+    """Four nodes spread round a ring, or the middle node of a line four times."""
+    sizes = ways.sizes[chosen]
+    firsts = np.cumsum(ways.sizes)[chosen] - sizes
+    is_ring = ways.refs[firsts] == ways.refs[firsts + sizes - 1]
+    quarters = np.where(is_ring[:, None], np.arange(4), 2)
+    return ints(ways.refs[firsts[:, None] + quarters * (sizes - is_ring)[:, None] // 4])
+
+
+def _middles(corners: Array, ids: Ints, refs: Ints) -> Array:
+    totals, counts = np.zeros((len(refs), 2), np.int64), np.zeros((len(refs), 1), np.int64)
+    for column in refs.T:
+        points = corners[np.searchsorted(ids, column)]
+        is_known = points[:, :1] != MISSING
+        totals += points * is_known
+        counts += is_known
+    return np.where(counts > 0, totals // np.maximum(counts, 1), MISSING).astype(np.int32)
+
+
+def _name_streets(
+    facts: Array, ids: Ints, kind: int, streets: list[Relation], found: _Collector
+) -> None:
+    """For houses whose street is given by a relation."""
+    names = {
+        member.id: found.number(street.tags.get("name", ""))
+        for street in streets
+        for member in street.members
+        if member.kind == kind and member.role in ("house", "address")
+    }
+    houses, texts = ints(sorted(names.items())).reshape(-1, 2).T
+    here, at = positions_in(houses, ids)
+    facts[here, STREET] = np.where(facts[here, STREET], facts[here, STREET], texts[at])
+
+
+def _rows_of_houses(ways: Ways, found: _Collector) -> list[tuple[int, int, Ints]]:
+    """The step between the numbers, the street, and the nodes of each line of interpolation."""
+    forms, streets = ways.tags.first("addr:interpolation"), ways.tags.first("addr:street")
+    stops, text = np.cumsum(ways.sizes), ways.tags.text
+    return [
+        (step, found.number(text(streets[at])), ways.refs[stops[at] - ways.sizes[at] : stops[at]] + 0)
+        for at in np.flatnonzero(forms).tolist()
+        if (step := _STEPS.get(text(forms[at])))
+    ]
+
+
+def _interpolated(
+    rows: list[tuple[int, int, Ints]], ids: Ints, facts: Array, points: Array, found: _Collector
+) -> Array:
+    """The facts and then the point of each house that lies between two numbered nodes."""
+    order, texts, houses = np.argsort(ids), list(found.texts), []
+    ranked, kind = ids[order], found.number("addr=interpolated")
+    for step, street, refs in rows:
+        nodes = order[positions_in(ranked, refs)[1]].tolist()
+        numbers = {at: texts[facts[at, NUMBER]] for at in nodes if points[at, 0] != MISSING}
+        ends = [(int(text), at) for at, text in numbers.items() if re.fullmatch("[0-9]{1,6}", text)]
+        for (low, a), (high, b) in map(sorted, pairwise(ends)):
+            for number in range(low + step, high if high < low + 1000 else low, step):
+                point = points[a] + (ints(points[b]) - points[a]) * (number - low) // (high - low)
+                address = street or facts[a, STREET], found.number(str(number))
+                houses.append((*address, *facts[a, POSTCODE:NAME], 0, kind, *point))
+    return np.array(houses, np.int32).reshape(-1, 8)
