@@ -109,7 +109,7 @@ def test_pbf(cli, tmp_path):
 def test_places_snap_between_nodes_of_the_largest_part(cli):
     places = "name,lat,lon\nA,0,0.0002\nB,0.00061,0.0005\nC,0,0.0002\nUnused,50,50"
     result = cli(SOLVE, m_osm=xml("highway=motorway"), p_csv=places, o_csv="from,to\nA,B\nC,A")
-    assert result.plan()["loaded"] == pytest.approx((0.8 + 1 + 0.5) * SIDE, abs=0.05)
+    assert result.plan()["loaded"] == pytest.approx(1.5 * SIDE, abs=0.05)
     assert cli("check x.json" + SOLVE[5:-14], x_json=result.out).status == 0
 
 

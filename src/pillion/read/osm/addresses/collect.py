@@ -78,7 +78,8 @@ def collect(extract: Extract) -> Collected:
             areas.append(next(outer, 0))
     outlines, outline_of = np.unique(ints(areas), return_inverse=True)
 
-    way_ids, samples, placed, rows = [ints([])], [np.empty((0, 4), np.int64)], [], []
+    placed: list[tuple[Ints, Array]] = []
+    way_ids, samples, rows = [ints([])], [np.empty((0, 4), np.int64)], []
     outline_samples = np.zeros((len(outlines), 4), np.int64)
     for ways in extract.ways():
         chosen = found.add(ways.tags, ways.sizes > 0)
@@ -149,7 +150,11 @@ def _rows_of_houses(ways: Ways, found: _Collector) -> list[tuple[int, int, Ints]
     forms, streets = ways.tags.first("addr:interpolation"), ways.tags.first("addr:street")
     stops, text = np.cumsum(ways.sizes), ways.tags.text
     return [
-        (step, found.number(text(streets[at])), ways.refs[stops[at] - ways.sizes[at] : stops[at]] + 0)
+        (
+            step,
+            found.number(text(streets[at])),
+            ways.refs[stops[at] - ways.sizes[at] : stops[at]] + 0,
+        )
         for at in np.flatnonzero(forms).tolist()
         if (step := _STEPS.get(text(forms[at])))
     ]

@@ -9,10 +9,12 @@ from pillion.model.arrays import Floats
 from pillion.read.osm.addresses import spelling
 from pillion.read.osm.addresses.collect import KIND, NUMBER
 from pillion.read.osm.addresses.index import BY_NAME, BY_STREET, DISTRICTS, TOWNS, Index
+from pillion.read.osm.profiles import ROADS
 from pillion.read.osm.request import Address
 from pillion.travel.streets.network import PER_DEGREE, metres_between, unpack
 
 _LANDMARKS = ("place=", "railway=", "public_transport=", "natural=", "highway=bus_stop")
+_STREETS = {f"highway={road}" for road in (*ROADS, "pedestrian")}
 _REACH = TOWNS | DISTRICTS
 
 
@@ -52,6 +54,7 @@ class Gazetteer:
         self._index, self._texts = index, unpack(index.texts)
         self._keys = {key: at for at, key in enumerate(unpack(index.keys))}
         self.houses = lru_cache(1000)(self._houses)
+        self.towns_on = lru_cache(1000)(self._towns_on)
         self.settlements = lru_cache(1000)(self._settlements)
 
     @property
@@ -75,7 +78,9 @@ class Gazetteer:
     def around(self, key: str, thing: Thing) -> list[Thing]:
         """The towns and districts of this name that the thing may lie in."""
         near = self.settlements(key)
-        return [each for each in near if metres_between(each.point, thing.point) < _REACH[each.kind]]
+        return [
+            each for each in near if metres_between(each.point, thing.point) < _REACH[each.kind]
+        ]
 
     def alike(self, key: str, count: int) -> list[tuple[float, str]]:
         """The streets and names that are spelt most like it, each with a score."""
@@ -101,6 +106,14 @@ class Gazetteer:
             for number in _numbers_in(self._texts[self._index.facts.item(at, NUMBER)]):
                 found.setdefault(spelling.stem(number), []).append((at, number))
         return found
+
+    def _towns_on(self, street: str) -> set[str]:
+        """Those that have houses on a street of this name, or the street itself."""
+        facts, towns, key = self._index.facts, self._index.towns, spelling.key(street)
+        named = self._positions(BY_NAME + key)
+        roads = [at for at in named if self._texts[facts.item(at, KIND)] in _STREETS]
+        found = np.unique(towns[roads + self._positions(BY_STREET + key)]).tolist()
+        return {self._texts[town] for town in found if town}
 
     def _settlements(self, key: str) -> list[Thing]:
         facts, named = self._index.facts, self._positions(BY_NAME + key)

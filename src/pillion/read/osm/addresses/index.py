@@ -44,7 +44,7 @@ def make_index(path: str) -> Index:
             distinct, which = np.unique(names, return_inverse=True)
             found = (_key(prefix, texts[name]) for name in distinct.tolist())
             numbers = ints([keys.setdefault(key, len(keys)) for key in found])[which]
-            return ints(numbers << 32 | things)[(numbers > 0) & (points[things, 0] != MISSING)]
+            return ints((numbers << 32 | things)[(numbers > 0) & (points[things, 0] != MISSING)])
 
         houses = np.flatnonzero(facts[:, NUMBER])
         pairs = np.concatenate(

@@ -12,7 +12,7 @@ from pillion.model.travel import Located
 from pillion.read.osm.addresses import spelling
 from pillion.read.osm.addresses.gazetteer import Gazetteer
 from pillion.read.osm.addresses.index import Index, make_index
-from pillion.read.osm.addresses.match import Match, Query
+from pillion.read.osm.addresses.match import OTHER_TOWNS, Match, Query
 from pillion.read.osm.cache import Cache
 from pillion.read.osm.request import Stops
 from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
@@ -38,11 +38,13 @@ def locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Loca
         matches = list(query.matches())
         places = _apart(_best(matches))
         if not places:
-            reading.fault(stops.where(at), partial(_no_match, path, text, query, matches, gazetteer))
+            reading.fault(
+                stops.where(at), partial(_no_match, path, text, query, matches, gazetteer)
+            )
         elif len(places) > 1:
             reading.fault(stops.where(at), _several(text, places))
         else:
-            thing, by_name, doubts, _ = places[0]
+            thing, by_name, doubts, *_ = places[0]
             located[at] = Located(name, thing.lat, thing.lon, thing.text(by_name=by_name))
             lines.append(f"  {quoted(name)} is {_shown(places[0])}")
             if doubts:
@@ -61,7 +63,7 @@ def locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Loca
 
 def _best(matches: list[Match]) -> list[Match]:
     def flaws(match: Match) -> tuple[int, int]:
-        return len(match.doubts or ()), -match.used
+        return len(set(match.doubts or ()) - {OTHER_TOWNS}), -match.used
 
     possible = [match for match in matches if match.doubts is not None]
     least = min(map(flaws, possible), default=None)
@@ -78,21 +80,17 @@ def _rank(match: Match) -> int:
 
 
 def _apart(matches: list[Match]) -> list[Match]:
-    """One match for each place. A house itself is preferred to a shop in it."""
+    """One match for each place: a direct one near its middle."""
     places = []
     while matches:
         points = _points(matches)
         spread = metres_between(points, np.median(points, axis=0))
-        is_tenant = [not m.by_name and not _is_house(m) for m in matches]
-        chosen = matches[int((spread + TOGETHER / 4 * np.array(is_tenant)).argmin())]
+        is_direct = np.array([match.is_direct for match in matches])
+        chosen = matches[int((spread - TOGETHER / 2 * is_direct).argmin())]
         places.append(chosen)
         is_far = metres_between(points, chosen.thing.point) > TOGETHER
         matches = [match for match, far in zip(matches, is_far, strict=True) if far]
     return places
-
-
-def _is_house(match: Match) -> bool:
-    return match.thing.kind.partition("=")[0] in ("", "building")
 
 
 def _points(matches: list[Match]) -> Floats:
@@ -110,7 +108,9 @@ def _listed(texts: Iterable[str]) -> str:
 
 
 def _several(text: str, places: list[Match]) -> str:
-    advice = "a house number" if all(_rank(each) == 2 for each in places) else "the town or postcode"
+    advice = (
+        "a house number" if all(_rank(each) == 2 for each in places) else "the town or postcode"
+    )
     return (
         f"{quoted(text)} could be {len(places):,} places: {_listed(map(_shown, places))}. "
         f"Add {advice}, or give its coordinates"

@@ -9,6 +9,7 @@ from pillion.read.osm.addresses.gazetteer import Gazetteer, Thing
 from pillion.read.osm.addresses.index import BY_LAST_WORD, BY_NAME, BY_STREET, DISTRICTS
 
 MOST_WORDS = 24
+OTHER_TOWNS = "another town has a street of that name"
 _LETTERS = re.compile(r"[^\W\d]|bis|ter")
 _INDOORS = set("apt apartment flat floor unit suite room lok lokal og eg etage krs as".split())
 
@@ -27,6 +28,8 @@ class Match(NamedTuple):
     """What does not quite agree; None if the town or other words rule the thing out."""
     used: int
     """The number of words that name the street and the house, or the thing."""
+    is_direct: bool
+    """A house and not a shop in it; a thing by its main name."""
 
 
 class Query:
@@ -39,7 +42,8 @@ class Query:
     def matches(self) -> Iterator[Match]:
         for span in _spans(self.words if len(self.words) <= MOST_WORDS else []):
             for thing in self._gazetteer.things(BY_NAME + _key(span)):
-                yield Match(thing, True, self._doubts(thing, span, span, by_name=True), len(span))
+                doubts = self._doubts(thing, span, span, by_name=True)
+                yield Match(thing, True, doubts, len(span), spelling.key(thing.name) == _key(span))
         for key, street, number in self.streets():
             wanted = "".join(word.text for word in number)
             stem, taken = spelling.stem(wanted), street + number
@@ -51,7 +55,8 @@ class Query:
                     if doubts is not None:
                         doubts += ("that very number is not mapped",) * (mapped != wanted)
                         doubts += ("its full name is longer",) * key.startswith(BY_LAST_WORD)
-                    yield Match(thing, False, doubts, len(taken))
+                    is_house = thing.kind.partition("=")[0] in ("", "building")
+                    yield Match(thing, False, doubts, len(taken), is_house)
 
     def streets(self) -> Iterator[tuple[str, list[Word], list[Word]]]:
         """The key of a street with houses, its words, and those of a number beside them."""
@@ -81,8 +86,6 @@ class Query:
     ) -> tuple[str, ...] | None:
         """Judges the thing by the words that are left."""
         left = [word for word in self.words if word not in taken]
-        if not left:
-            return ()
         doubts = []
         if by_name:
             for text in (f"{thing.street} {thing.number}", f"{thing.number} {thing.street}"):
@@ -112,6 +115,8 @@ class Query:
                 if thing.town and not is_before:  # a town that the extract does not have
                     return None
                 doubts.append("the extract cannot confirm the rest")
+        if not (is_sure or fit or by_name) and len(self._gazetteer.towns_on(thing.street)) > 1:
+            doubts.append(OTHER_TOWNS)
         return tuple(dict.fromkeys(doubts))
 
     def _town_fit(self, key: str, thing: Thing) -> int:

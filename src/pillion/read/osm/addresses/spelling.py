@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _LETTERS = str.maketrans(
     {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "þ": "th", "æ": "a", "œ": "o", "ı": "i", "ħ": "h"}
@@ -42,6 +43,7 @@ def _short(word: str) -> str:
     return word.replace("ae", "a").replace("oe", "o").replace("ue", "u")  # umlauts spelt out
 
 
+@lru_cache(2**14)
 def key(text: str) -> str:
     return joined(words(text))
 
