@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -29,13 +30,15 @@ SEEDS = 40
 
 
 class Staged:
-    def __init__(self, instance):
+    def __init__(self, instance, optimum=None):
         self.instance, self.problem = instance, make_problem(*instance.arguments)
         self.network, self.loads = make_network(self.problem)
         ends = self.problem.pickups[self.loads.orders], self.problem.drops[self.loads.orders]
         self.carried = instance.travel.lengths(*ends)
         self.is_carriable = (self.carried < NO_WAY).all()
-        self.empty = instance.optimum() - exact_dot(self.carried, self.loads.counts[:-1])
+        self.empty = (optimum or instance.optimum()) - exact_dot(
+            self.carried, self.loads.counts[:-1]
+        )
         self.flows = list(balance(self.network, Control()))
 
     def replay(self, trips):
@@ -46,8 +49,13 @@ class Staged:
         assert plan.empty >= self.empty
 
 
+@cache
+def instance_and_optimum(seed, kind):
+    return (instance := random_instance(seed, kind)), instance.optimum()
+
+
 def staged(kind):
-    cases = (Staged(random_instance(seed, kind)) for seed in range(SEEDS))
+    cases = (Staged(*instance_and_optimum(seed, kind)) for seed in range(SEEDS))
     return [case for case in cases if case.is_carriable]
 
 

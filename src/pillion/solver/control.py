@@ -13,6 +13,8 @@ class Control(Clock):
     def __init__(self, deadline: float = math.inf) -> None:
         super().__init__(deadline, "balance")
         self.best: Trips | None = None
+        self.balanced: Trips | None = None
+        """The latest trips that balance, for the quick stage to connect."""
         self.bound = 0
         self._lock = threading.Lock()
 
@@ -20,9 +22,13 @@ class Control(Clock):
     def has_plan(self) -> bool:
         return self.best is not None
 
-    def offer(self, trips: Trips) -> None:
+    @property
+    def is_proven(self) -> bool:
+        return self.best is not None and self.best.length == self.bound
+
+    def offer(self, trips: Trips, *, wins_ties: bool = False) -> None:
         with self._lock:
-            if self.best is None or trips.length < self.best.length:
+            if self.best is None or trips.length < self.best.length + wins_ties:
                 self.best = trips
 
     def raise_bound(self, bound: int) -> None:

@@ -15,9 +15,12 @@ from pillion.solver.join import join
 from pillion.solver.network import Flow, Network, Trips
 from pillion.solver.prepare.freeze import freeze
 from pillion.solver.prove.prover import Prover
+from pillion.solver.quick import quick_round
 
 FIRST_TURN, IMPROVE_FROM, LONGEST_TURN = 30_000, 100_000, 250_000
 """In units of work, each a microsecond or two. Quick proofs never load the local search."""
+SCATTERED, MANY_GROUPS, WIDE_GAP = 100, 1000, 0.1
+"""With more components and groups than this, and a wider gap, the LP starts too slowly."""
 
 
 def search(network: Network, flow: Flow, control: Control, settings: Settings) -> None:
@@ -28,10 +31,15 @@ def search(network: Network, flow: Flow, control: Control, settings: Settings) -
         control.offer(trips + frozen)
 
     first = join(rest, share, flow.prices, control) if len(frozen.counts) else control.best
+    is_scattered = rest.components(share.arcs)[0] > SCATTERED
+    if first and is_scattered and (rough := quick_round(rest, share)):
+        first = min(first, rough, key=lambda trips: trips.length)
     prover = Prover(rest, Flow(share, flow.prices, share.length), control)
     prover.offer(first)
+    prover.raise_bound(control.bound - frozen.length)
     improver = Improver(rest, flow.prices, control, int(settings.seed), publish)
-    steps = prover.steps()
+    is_wide = first and first.length > (1 + WIDE_GAP) * prover.bound
+    steps = prover.steps(ascends=bool(is_scattered and is_wide and rest.groups > MANY_GROUPS))
 
     def prove(turn: int) -> int:
         spent, published = 0, None
@@ -61,7 +69,7 @@ def search(network: Network, flow: Flow, control: Control, settings: Settings) -
             control.stage = "prove" if improved is known else "improve"
     # Two rounds of one length may have raced to the control; the prover's is the repeatable one.
     if prover.best:
-        control.best = prover.best + frozen
+        control.offer(prover.best + frozen, wins_ties=True)
         control.raise_bound(int(prover.bound) + frozen.length)
     elif not prover.is_proven:
         raise PillionError("no round was found, and the LP solver failed before ruling one out")

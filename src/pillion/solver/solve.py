@@ -14,6 +14,7 @@ from pillion.solver.prepare.reach import NO_SEQUENCE, check_reach
 from pillion.solver.prepare.twins import merge_twins, part_twins
 from pillion.solver.stages import run_stages
 from pillion.solver.walk.route import make_round
+from pillion.solver.watch import Watch
 from pillion.travel.roads import Roads
 
 WALK_SECONDS_PER_ORDER = 2e-5
@@ -21,7 +22,7 @@ WALK_SECONDS_PER_ORDER = 2e-5
 
 def solve_round(problem: Problem, settings: Settings) -> Round:
     """Ctrl-C raises `Interrupted` with the best round so far."""
-    travel = problem.costs
+    travel, begun = problem.costs, settings.elapsed
     network, loads = make_network(problem)
     carried = travel.lengths(problem.pickups[loads.orders], problem.drops[loads.orders])
     check_reach(problem, network, loads, carried)
@@ -33,7 +34,10 @@ def solve_round(problem: Problem, settings: Settings) -> Round:
 
     control = Control(settings.deadline - WALK_SECONDS_PER_ORDER * len(carried))
 
+    watch = Watch(searched, control, settings, begun)
+
     def report() -> None:
+        watch.look()
         if settings.progress:
             bound, best, number = control.bound, control.best, travel.scale.number
             length = None if best is None else number(loaded + best.length)
@@ -52,6 +56,7 @@ def solve_round(problem: Problem, settings: Settings) -> Round:
     try:
         supervise(work, control, report)
         report()
+        watch.explain()
         return best_round()
     except KeyboardInterrupt:
         if control.best is None:

@@ -11,6 +11,7 @@ from pillion.solver.control import Control
 from pillion.solver.join import join
 from pillion.solver.network import Loads, Network, Trips
 from pillion.solver.small import best_sequence, is_small
+from pillion.travel.roads import Roads
 
 
 def run_stages(network: Network, loads: Loads, control: Control, settings: Settings) -> None:
@@ -25,6 +26,7 @@ def run_stages(network: Network, loads: Loads, control: Control, settings: Setti
     flow = None
     for flow in balance(network, control):
         control.raise_bound(flow.bound)
+        control.balanced = flow.trips
         # Where balancing takes a while, its early flows are worth having as plans.
         is_early = flow.bound < flow.trips.length
         is_better = not control.best or flow.trips.length < 0.998 * control.best.length
@@ -32,9 +34,15 @@ def run_stages(network: Network, loads: Loads, control: Control, settings: Setti
             control.stage = "balance" if is_early else "join"
             if trips := join(network, flow.trips, flow.prices, control):
                 control.offer(trips)
-    if flow is None or (control.best and control.best.length == flow.bound):
+    if flow is None or control.is_proven:
         return
     control.check()
+    if isinstance(network.legs.travel, Roads):
+        from pillion.solver.tree.rounds import solve_on_tree  # loads SciPy
+
+        solve_on_tree(network, control)
+        if control.is_proven:
+            return
 
     control.stage = "prove"
     from pillion.solver.search import search  # loads Numba and HiGHS

@@ -137,6 +137,7 @@ class Roads(Travel):
     ) -> Iterator[Arcs]:
         from pillion.travel.road_search import search
 
+        self.router.avoids_compiling = False
         return search(len(self.places), self.arcs, sources, targets, bonus, limits, count)
 
 

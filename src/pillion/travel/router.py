@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, Mask, ints
 from pillion.model.travel import BATCH
 from pillion.travel.routing.dijkstra import Dijkstra
+from pillion.travel.routing.line import along_roads
 from pillion.travel.routing.order import contraction_order
 from pillion.travel.routing.routingkit import RoutingKit
 
@@ -31,6 +32,7 @@ class Router:
         self._size, self._arcs, self._seconds = size, arcs, seconds
         self._dijkstra = Dijkstra(size, arcs, seconds)
         self.graph = self._dijkstra.graph
+        self.avoids_compiling = True
         self._searches = 0
         self._lock = threading.Lock()
 
@@ -43,6 +45,10 @@ class Router:
     def spread_from(self, place: int) -> Floats:
         """The distance to every place if one-way streets ran both ways; infinity if none."""
         return np.asarray(dijkstra(self.graph, directed=False, indices=[place])[0])
+
+    def line(self) -> Ints:
+        """Each place's position on a walk round the shortest roads that connect the places."""
+        return along_roads(self._size, self._arcs)
 
     def lengths(self, sources: Ints, targets: Ints) -> Ints:
         if not (kit := self._kit_for(sources, targets)):
@@ -95,17 +101,19 @@ class Router:
         from pillion.travel.routing.contraction import contract  # loads Numba
         from pillion.travel.routing.hierarchy import Hierarchy
 
+        self.avoids_compiling = False
         seconds = 0 * self._arcs.lengths if self._seconds is None else self._seconds
         contracted = contract(self._order, self._arcs, seconds)
         return Hierarchy(contracted) if contracted else None
 
     def _kit_for(self, sources: Ints, targets: Ints) -> RoutingKit | None:
-        built, arcs = vars(self), len(self._arcs.tails)
+        arcs = len(self._arcs.tails)
         is_small = arcs <= KIT_ARCS and 0 < len(sources) * arcs <= KIT_PAIRS_BY_ARCS
-        if not is_small or not len(targets) or self._seconds is not None or "_hierarchy" in built:
+        if not (is_small and len(targets) and self.avoids_compiling and self._seconds is None):
             return None
         with self._lock:
-            return self._kit if "_kit" in built or self._pays(len(np.unique(sources))) else None
+            pays = "_kit" in vars(self) or self._pays(len(np.unique(sources)))
+            return self._kit if pays else None
 
     def _method_for(self, sources: Ints, layers: int = 1) -> "Hierarchy | Dijkstra":
         searches = layers * len(np.unique(sources))
@@ -117,7 +125,7 @@ class Router:
 
     def _pays(self, searches: int) -> bool:
         """Whether Dijkstra, with so many more searches, would have cost more than a hierarchy."""
-        searches += self._searches
+        searches += self._searches + HIERARCHY_COST * ("_kit" in vars(self))
         return searches > HIERARCHY_COST and searches * len(self._arcs.tails) > FREE_STEPS
 
     def _unsure(self, missing: Mask) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.engine.kernels import kernel
-from pillion.model.arrays import NO_WAY, Arcs, Ints, ints, sum_by
+from pillion.model.arrays import NO_WAY, Arcs, Ints, Mask, ints, sum_by
 
 UNLIMITED = np.iinfo(np.int64).max
 
@@ -56,8 +56,9 @@ class Junctions:
         slopes = np.append(slopes[pieces], -sum_by(chain, back, len(tails)))
         self._signs = np.where(slopes < 0, -1, 1)
         self._signs[len(pieces) :] = -1
-        ends_of = np.array([tails, heads])[:, self._owners]
-        parallel = Arcs(*np.where(self._signs > 0, ends_of, ends_of[::-1]), np.abs(slopes))
+        pairs = np.array([tails, heads])[:, self._owners]
+        pairs = np.where(self._signs > 0, pairs, pairs[::-1])
+        parallel = Arcs(pairs[0], pairs[1], np.abs(slopes))
         supply += sum_by(heads, self._least, size) - sum_by(tails, self._least, size)
 
         kept = Arcs.joined(parallel, arcs.take(self._plain))
@@ -98,7 +99,7 @@ class Junctions:
 
 @kernel
 def _walk(
-    starts: Ints, heads: Ints, backs: Ints, degrees: Ints, supply: Ints, is_used: Ints, found: Ints
+    starts: Ints, heads: Ints, backs: Ints, degrees: Ints, supply: Ints, is_used: Mask, found: Ints
 ) -> tuple[int, int]:
     """List the dead ends' arcs from the tips inwards, then the chains'; how far each list goes.
 

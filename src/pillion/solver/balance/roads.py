@@ -9,10 +9,14 @@ from pillion.engine.flow import min_cost_flow
 from pillion.engine.unions import Unions
 from pillion.model.arrays import Arcs, Ints, ints, sum_by
 from pillion.model.problem import ANYWHERE
+from pillion.solver.balance.apart import flow_apart
 from pillion.solver.balance.transport import transport
 from pillion.solver.control import Control
 from pillion.solver.network import Flow, Network, Prices, Trips
 from pillion.travel.roads import Roads
+
+MAX_CITY_ARCS = 120_000
+"""Up to so many roads the network simplex takes a second at most."""
 
 
 class _Way(NamedTuple):
@@ -25,28 +29,40 @@ def balance(network: Network, control: Control) -> Iterator[Flow]:
     """Ever better flows, the last of them optimal; none if no trips balance the orders."""
     if not isinstance(travel := network.legs.travel, Roads):
         yield from transport(network, control)
-    elif flow := _on_roads(network, travel):
+    elif flow := _on_roads(network, travel, control):
         yield flow
 
 
-def _on_roads(network: Network, roads: Roads) -> Flow | None:
+def _on_roads(network: Network, roads: Roads, control: Control) -> Flow | None:
     """The flow runs on the road graph itself, so no distance between orders is ever measured."""
     size, arcs = len(roads.places) + 1, roads.arcs
     drops, pickups = network.legs.drops, network.legs.pickups
     if ANYWHERE in pickups:
         pickups = np.where(pickups == ANYWHERE, size - 1, pickups)
         arcs = Arcs.joined(arcs, Arcs(drops, np.full_like(drops, size - 1), np.zeros_like(drops)))
+        arcs = arcs.distinct()
     supply = sum_by(drops, network.supply, size) - sum_by(pickups, network.demand, size)
-    if (solved := min_cost_flow(supply, arcs)) is None:
+    if (solved := _flow(supply, arcs, control)) is None:
         return None
     flows, potentials = solved
+    prices = Prices(-potentials[drops], potentials[pickups])
+    control.raise_bound(network.value(prices))
     ways, counts = _split_into_ways(network, drops, pickups, arcs.take(flows > 0), flows[flows > 0])
     _merge_where_ways_meet(network, ways, counts)
     tails, heads = ints([way.drop for way in ways]), ints([way.pickup for way in ways])
-    prices = Prices(-potentials[drops], potentials[pickups])
     # Every road with flow is tight, so a way's length is the sum of its two prices.
     lengths = prices.drops[tails] + prices.pickups[heads]
     return Flow(Trips.of(Arcs(tails, heads, lengths), ints(counts)), prices, network.value(prices))
+
+
+def _flow(supply: Ints, arcs: Arcs, control: Control) -> tuple[Ints, Ints] | None:
+    if len(arcs.tails) <= MAX_CITY_ARCS or np.count_nonzero(supply) <= MAX_CITY_ARCS // 100:
+        return min_cost_flow(supply, arcs)
+    from pillion.solver.balance.junctions import Junctions  # loads Numba
+
+    junctions = Junctions(supply, arcs)
+    solved = flow_apart(junctions.supply, junctions.arcs, junctions.capacity, control)
+    return solved and junctions.expand(*solved)
 
 
 def _split_into_ways(

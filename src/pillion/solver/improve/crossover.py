@@ -11,6 +11,8 @@ from pillion.model.arrays import Ints
 from pillion.solver.improve.moves import WORK, below, cost
 
 CHILDREN = 20
+WIDTH = 1
+"""Of the scratch array, in tours."""
 # The rows of the scratch array.
 ORDER, POSITION, NEXT, BEFORE, STARTS, SEEN, CUTS, PIECE, MERGED, SIZE, HEAD = range(11)
 CHANGED, BEST_TAIL, BEST_HEAD, ROWS = range(11, 15)

@@ -1,13 +1,15 @@
 """Decides what the local search and the crossover work on, a turn at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from types import ModuleType
 
 import numpy as np
 
 from pillion.model.arrays import Arcs, Ints, ints
 from pillion.solver.control import Control
-from pillion.solver.improve import crossover, moves
-from pillion.solver.improve.visits import Visits
+from pillion.solver.improve import crossover, moves, undirected
+from pillion.solver.improve.visits import Visits, nearest
 from pillion.solver.network import Hints, Network, Prices, Trips
 
 STEPS_PER_UNIT = 150
@@ -15,6 +17,9 @@ STEPS_PER_UNIT = 150
 SLICE = 10_000 * STEPS_PER_UNIT
 MAX_BRED_VISITS = 3000
 FIRST_POPULATION, MAX_POPULATION = 16, 400
+CLOSE = 1.1
+"""A round from the LP is a fresh start unless it is so many times as long as the best."""
+Consider = Callable[[Ints], None]
 
 
 class Improver:
@@ -55,63 +60,109 @@ class Improver:
         candidates = self._network.candidates(self._prices, 24)
         population = FIRST_POPULATION
         while True:
+            yield from self._reorder_stretches(2 * population)
             hints = self._hints or Hints(candidates, self._prices.reduced(candidates), None)
             self._hints = hints._replace(rounded=None)
-            start = hints.rounded or self._best
-            assert start is not None
-            visits = Visits(self._network, start, self._prices)
+            assert self._best
+            is_close = hints.rounded and hints.rounded.length < CLOSE * self._best.length
+            visits = self._visits(hints.rounded if is_close else None)
             is_known = np.isin(candidates.keys(), hints.arcs.keys())
             others = candidates.take(~is_known)
             ranks = np.append(hints.ranks, self._prices.reduced(others) + hints.ranks.max() + 1)
             costs, near = visits.costs(Arcs.joined(hints.arcs, others), ranks)
-            self._state[moves.WORK] += (1000 + 20 * visits.size) * STEPS_PER_UNIT
-            tour = np.tile(np.arange(visits.size), (2, 1))
+            tour, consider = _in_order(visits), partial(self._consider, visits, costs)
             bred = visits.size <= MAX_BRED_VISITS
-            yield from self._descend(visits, costs, near, tour, 0, 30 if bred else 100)
+            yield from self._descend(costs, near, tour, 30 if bred else 100, consider)
             if bred:
                 before = self._best
-                yield from self._evolve(visits, costs, near, tour, population)
+                if not (yield from self._evolve_undirected(visits, 2 * population)):
+                    yield from self._evolve(costs, near, tour, population, consider, crossover)
                 self._fruitless = self._fruitless + 1 if self._best is before else 0
                 population = min(2 * population, MAX_POPULATION)
 
+    def _visits(self, start: Trips | None = None) -> Visits:
+        assert self._best
+        visits = Visits.of(self._network, start or self._best, self._prices)
+        self._state[moves.WORK] += (1000 + 20 * visits.size) * STEPS_PER_UNIT
+        return visits
+
+    def _reorder_stretches(self, population: int) -> Iterator[None]:
+        """Where a few trips make up most of the length, as between clusters, search those alone."""
+        if self._network.groups < 200:
+            return
+        visits = self._visits()
+        longest = np.argsort(-visits.lengths, kind="stable")
+        running = np.cumsum(visits.lengths[longest], dtype=float)
+        count = int(np.searchsorted(running, 0.7 * running[-1]))
+        if 8 * count > visits.size or 2 * count > MAX_BRED_VISITS:
+            return
+        visits = visits.only(longest[: 2 * count + 10])
+        if not (yield from self._evolve_undirected(visits, population)):
+            costs = visits.table()
+            consider = partial(self._consider, visits, costs)
+            yield from self._descend(costs, nearest(costs), _in_order(visits), 100, consider)
+
+    def _evolve_undirected(self, visits: Visits, population: int) -> Generator[None, None, bool]:
+        """Search with moves that reverse stretches; False if directions matter too much."""
+        if visits.size < 8 or (both_ways := visits.undirected()) is None:
+            return False
+        costs, near, tour = visits.table(), nearest(both_ways), _in_order(visits)
+        self._state[moves.WORK] += visits.size**2 // 30 * STEPS_PER_UNIT
+
+        def consider(successors: Ints) -> None:
+            ways = successors, ints(np.argsort(successors))
+            self._consider(visits, costs, min(ways, key=lambda way: _costs_of(costs, way).sum()))
+
+        yield from self._evolve(both_ways, near, tour, population, consider, undirected)
+        return True
+
     def _descend(
-        self, visits: Visits, costs: Ints, near: Ints, tour: Ints, kicks: int, effort: int
+        self, costs: Ints, near: Ints, tour: Ints, effort: int, consider: Consider | None
     ) -> Iterator[None]:
-        """Scramble `tour` by so many `kicks`, then search for `effort` units of work a visit."""
-        state = self._state
-        lists = np.ones((3, visits.size), np.int64)  # spare room, the queue, and who is in it
-        lists[1], state[moves.QUEUED] = self._random.permutation(visits.size), visits.size
+        """Search for `effort` units of work a visit; without `consider`, from a scramble."""
+        state, size = self._state, tour.shape[1]
+        lists = np.ones((3, size), np.int64)  # spare room, the queue, and who is in it
+        lists[1], state[moves.QUEUED] = self._random.permutation(size), size
         arguments = costs, near, tour, lists, self._journal, state
-        moves.scramble(*arguments, kicks)
-        until = state[moves.WORK] + effort * visits.size * STEPS_PER_UNIT
+        moves.scramble(*arguments, 0 if consider else 5 * size)
+        until = state[moves.WORK] + effort * size * STEPS_PER_UNIT
         while state[moves.WORK] < until:
-            if moves.iterate(*arguments, min(until, state[moves.WORK] + SLICE)) and not kicks:
-                self._consider(visits, costs, _successors(tour))
+            if moves.iterate(*arguments, min(until, state[moves.WORK] + SLICE)) and consider:
+                consider(_successors(tour))
             yield
 
     def _evolve(
-        self, visits: Visits, costs: Ints, near: Ints, tour: Ints, population: int
+        self,
+        costs: Ints,
+        near: Ints,
+        tour: Ints,
+        population: int,
+        consider: Consider,
+        breeder: ModuleType,
     ) -> Iterator[None]:
-        tours = np.empty((population, visits.size), np.int64)
+        tours = np.empty((population, tour.shape[1]), np.int64)
         for member in tours:
             scrambled = tour.copy()
-            yield from self._descend(visits, costs, near, scrambled, 5 * visits.size, 3)
+            yield from self._descend(costs, near, scrambled, 3, None)
             member[:] = _successors(scrambled)
         lengths = [int(_costs_of(costs, member).sum()) for member in tours]
         shortest = int(_costs_of(costs, _successors(tour)).sum())
-        scratch = np.zeros((crossover.ROWS, visits.size), np.int64)
+        if min(lengths) < shortest:
+            shortest = min(lengths)
+            consider(tours[lengths.index(shortest)])
+        scratch = np.zeros((breeder.ROWS, breeder.WIDTH * tour.shape[1]), np.int64)
         idle = 0
         while idle < 5:
             idle += 1
             mothers = self._random.permutation(population).tolist()
             for mother, father in zip(mothers, mothers[1:] + mothers[:1], strict=True):
-                gain = crossover.breed(costs, near, tours, scratch, self._state, mother, father)
+                gain = breeder.breed(costs, near, tours, scratch, self._state, mother, father)
                 self._state[moves.WORK] += 3 * STEPS_PER_UNIT
                 lengths[mother] -= gain
                 idle *= not gain
                 if lengths[mother] < shortest:
                     shortest = lengths[mother]
-                    self._consider(visits, costs, tours[mother])
+                    consider(tours[mother])
                 yield
 
     def _consider(self, visits: Visits, costs: Ints, successors: Ints) -> None:
@@ -120,6 +171,10 @@ class Improver:
         if trips and self._best and trips.length < self._best.length:
             self._best = trips
             self._publish(trips)
+
+
+def _in_order(visits: Visits) -> Ints:
+    return np.tile(np.arange(visits.size), (2, 1))
 
 
 def _successors(tour: Ints) -> Ints:

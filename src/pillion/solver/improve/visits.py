@@ -5,6 +5,8 @@ drive every arc once; the rest balance among themselves and stay as they are. An
 visits passes every group, so it is a round.
 """
 
+from typing import Self
+
 import numpy as np
 
 from pillion.engine.flow import min_cost_flow
@@ -16,21 +18,46 @@ from pillion.solver.walk.euler import walk
 NEIGHBOURS = 10
 MAX_DENSE = 3000
 SPARSE_SLOTS = 64
+SKEW = 0.1
 
 
 class Visits:
     """Visits 0, 1, ... in the order of the round that they were made from."""
 
-    def __init__(self, network: Network, trips: Trips, prices: Prices) -> None:
-        self._network, self._prices = network, prices
+    def __init__(self, network: Network, prices: Prices, tour: Arcs, rest: Trips) -> None:
+        self._network, self._prices, self._tour, self._rest = network, prices, tour, rest
+        self.drops, self.pickups, self.lengths = tour.tails, np.roll(tour.heads, 1), tour.lengths
+        self.size = len(self.drops)
+        self._unknown = NO_WAY // (self.size + 8)
+
+    @classmethod
+    def of(cls, network: Network, trips: Trips, prices: Prices) -> Self:
         counts = _covering_counts(network, trips)
         leaves, enters = (groups.tolist() for groups in network.ends(trips.arcs))
         blocks = walk(leaves, enters, counts.tolist(), 0)
-        self._tour = trips.arcs.take(ints([a for repeat, arcs in blocks for a in arcs * repeat]))
-        self._rest = Trips.of(trips.arcs, trips.counts - counts)
-        self.drops, self.pickups = self._tour.tails, np.roll(self._tour.heads, 1)
-        self.size = len(self.drops)
-        self._unknown = NO_WAY // (self.size + 8)
+        tour = trips.arcs.take(ints([arc for repeat, arcs in blocks for arc in arcs * repeat]))
+        return cls(network, prices, tour, Trips.of(trips.arcs, trips.counts - counts))
+
+    def only(self, chosen: Ints) -> Self:
+        """Only the trips from these visits may change; each stretch between them is one visit."""
+        is_open = np.isin(np.arange(self.size), chosen)
+        rest = self._rest + Trips.of(self._tour, ints(~is_open))
+        return type(self)(self._network, self._prices, self._tour.take(is_open), rest)
+
+    def table(self) -> Ints:
+        """All reduced costs between visits."""
+        table = self._network.legs.block(self.drops, self.pickups)
+        table -= self._prices.drops[self.drops, None] + self._prices.pickups[self.pickups]
+        return ints(np.clip(table, -self._unknown, self._unknown, out=table))
+
+    def undirected(self) -> Ints | None:
+        """The lengths between visits, there and back together, if the two hardly differ."""
+        legs = self._network.legs
+        backs = legs.arcs(np.roll(self.drops, -1), self.pickups).lengths
+        if np.abs(backs - self.lengths).sum(dtype=float) > SKEW * self.lengths.sum(dtype=float):
+            return None
+        table = np.minimum(legs.block(self.drops, self.pickups), self._unknown)
+        return ints(table + table.T)
 
     def costs(self, known: Arcs, ranks: Ints) -> tuple[Ints, Ints]:
         """Reduced costs between visits, as `moves.cost` reads them, and each one's neighbours.
@@ -43,11 +70,9 @@ class Visits:
         near = np.full((self.size, NEIGHBOURS), -1)
         near[tails, np.arange(len(tails)) - np.searchsorted(tails, tails)] = links.heads[best]
 
-        legs, prices = self._network.legs, self._prices
-        if legs.has_table and self.size <= MAX_DENSE:
-            table = legs.block(self.drops, self.pickups)
-            table -= prices.drops[self.drops, None] + prices.pickups[self.pickups]
-            return np.clip(table, -self._unknown, self._unknown, out=table), near
+        prices = self._prices
+        if self._network.legs.has_table and self.size <= MAX_DENSE:
+            return self.table(), near
         own = np.arange(self.size)
         links = Arcs.joined(
             Arcs(own, np.roll(own, -1), prices.reduced(self._tour)),
@@ -82,6 +107,17 @@ class Visits:
         heads = by_pickup[(np.cumsum(sizes) - sizes)[pickups] + (tails + offsets) % sizes[pickups]]
         links = Arcs(tails, heads, self._prices.reduced(arcs)[which])
         return links.take(tails != heads), ranks[which][tails != heads]
+
+
+def nearest(table: Ints) -> Ints:
+    """Each visit's neighbours by a square table, the nearest first."""
+    count, near = min(NEIGHBOURS, len(table) - 1), np.full((len(table), NEIGHBOURS), -1)
+    table = table.copy()
+    np.fill_diagonal(table, 4 * NO_WAY)
+    best = np.argpartition(table, count, axis=1)[:, :count]
+    order = np.argsort(np.take_along_axis(table, best, axis=1), axis=1, kind="stable")
+    near[:, :count] = np.take_along_axis(best, order, axis=1)
+    return near
 
 
 def _covering_counts(network: Network, trips: Trips) -> Ints:

@@ -9,6 +9,7 @@ from itertools import chain, count
 import numpy as np
 
 from pillion.model.arrays import Arcs, Floats, ints
+from pillion.solver.ascend.ascent import Ascent
 from pillion.solver.control import Control
 from pillion.solver.join import join
 from pillion.solver.network import Flow, Hints, Network, Trips
@@ -52,6 +53,7 @@ class Prover:
         self._pool_length = math.inf
         self._hints: Hints | None = None
         self._next_rounding = 0
+        self._ascended = -math.inf
 
     @property
     def bound(self) -> float:
@@ -71,8 +73,21 @@ class Prover:
         hints, self._hints = self._hints, None
         return hints
 
-    def steps(self) -> Iterator[int]:
+    def raise_bound(self, bound: int) -> None:
+        """Before the tree is searched: take over a bound that was proven otherwise."""
+        assert self._current and not self._current.branches
+        self._current.bound = max(self._current.bound, bound)
+
+    def steps(self, *, ascends: bool = False) -> Iterator[int]:
         """Search until the tree is empty, giving the work done at each pause."""
+        if ascends and self.best:
+            ascent = Ascent(self._network, self._flow, self.best)
+            for work in ascent.steps():
+                self.raise_bound(ascent.bound)
+                self._hints = ascent.hints
+                yield work
+            self.raise_bound(ascent.bound)
+            self._ascended = ascent.bound
         counted = 0
         for _ in self._search():
             yield self._lp.work - counted + 1
@@ -130,7 +145,9 @@ class Prover:
             has_stalled = not is_whole and self._has_stalled(objectives, is_root)
             cuts = [] if has_stalled else lp.unknown(self._violated_cuts(values, certificate))
             is_last = not cuts and not len(arcs.tails)
-            if (is_last and (is_root or is_whole)) or lp.work > self._next_rounding:
+            # Until the LP has caught up with the ascent, its solution is the worse guide.
+            is_due = lp.work > self._next_rounding and bound >= self._ascended
+            if (is_last and (is_root or is_whole)) or is_due:
                 self._round(values, certificate)
             if node.bound >= self._length:
                 break

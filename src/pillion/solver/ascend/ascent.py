@@ -1,0 +1,103 @@
+"""Moves the drops' prices until prices and moats together are worth the most.
+
+This is Held and Karp's bound, by subgradient steps with momentum.
+"""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from pillion.model.arrays import Arcs, Floats, Ints, best_of_each, exact_dot, ints
+from pillion.solver.ascend.duals import Candidates, Duals
+from pillion.solver.network import Flow, Hints, Network, Trips
+
+ARCS_PER_NODE = 4
+ROUNDS, STEPS = 12, 150
+"""Each round takes so many steps on a few arcs, and then holds the best duals against all."""
+FIRST_STRIDE, LAST_STRIDE, MOMENTUM = 0.2, 0.004, 0.9
+MAX_PRICE = 2**54
+SUSPECTS_PER_BLOCK = 100_000
+
+
+class Ascent:
+    """`known` is a round."""
+
+    def __init__(self, network: Network, flow: Flow, known: Trips) -> None:
+        self._network, self._flow, self._known = network, flow, known
+        self.bound = flow.bound
+        self.hints: Hints | None = None
+        # Prices need finer steps than whole ticks where legs are only a few ticks long.
+        self._scale = max(1, min(4096, MAX_PRICE // 16 // (known.length + 1)))
+        self._blocks = 1
+
+    def steps(self) -> Iterator[int]:
+        """Raise the bound, giving the work done at each pause."""
+        network, flow = self._network, self._flow
+        if self._known.length > MAX_PRICE or network.groups < 2:
+            return
+        nothing = flow.prices._replace(pickups=0 * flow.prices.pickups)
+        near = [network.candidates(prices, ARCS_PER_NODE) for prices in (nothing, flow.prices)]
+        candidates = self._candidates(flow.trips.arcs, *near)
+        for _ in range(2):
+            candidates = yield from self._prove(candidates, candidates.duals(0 * network.supply))
+        shape = _Shape(network, candidates.duals(0 * network.supply))
+        prices = _bounded((flow.prices.drops - np.median(flow.prices.drops)) * self._scale)
+        direction = np.zeros(len(prices))
+        for strides in np.geomspace(FIRST_STRIDE, LAST_STRIDE, ROUNDS * STEPS).reshape(ROUNDS, -1):
+            best = duals = candidates.duals(prices)
+            for stride in strides:
+                direction += (1 - MOMENTUM) * (duals.unsent - direction)
+                prices = _bounded(prices + stride * shape.spread(direction))
+                duals = candidates.duals(prices)
+                best = duals if duals.value > best.value else best
+                yield 100 + len(candidates.arcs.tails) // 20
+            candidates = yield from self._prove(candidates, best)
+
+    def _prove(self, candidates: Candidates, duals: Duals) -> Generator[int, None, Candidates]:
+        """Hold the duals against all arcs. The next candidates include those that fall short."""
+        supply, seen, short = self._network.supply, 0, []
+        worst = np.zeros_like(supply)
+        for arcs in duals.suspects(self._blocks):
+            reduced = duals.reduced(arcs)
+            seen += len(reduced)
+            arcs, left = arcs.take(reduced < 0), reduced[reduced < 0]
+            np.minimum.at(worst, arcs.tails, left)
+            short += [arcs.take(best_of_each(ends, left, 2)) for ends in arcs[:2]]
+            yield 5000 + len(reduced) // 4
+        if seen > self._blocks * SUSPECTS_PER_BLOCK:
+            self._blocks *= 4
+        self.bound = max(self.bound, -(-(duals.value + exact_dot(worst, supply)) // self._scale))
+        candidates = self._candidates(candidates.arcs, *short)
+        ranks = np.maximum(duals.reduced(candidates.arcs), 0) // self._scale
+        self.hints = Hints(candidates.arcs, ranks, None)
+        return candidates
+
+    def _candidates(self, *parts: Arcs) -> Candidates:
+        arcs = Arcs.joined(self._known.arcs, *parts)
+        # An arc longer than a whole round is of no use, and could overflow.
+        arcs = arcs.take(self._network.usable(arcs) & (arcs.lengths <= self._known.length))
+        return Candidates(self._network, arcs, self._scale)
+
+
+def _bounded(prices: Floats) -> Ints:
+    return ints(np.clip(prices, -MAX_PRICE, MAX_PRICE))
+
+
+class _Shape:
+    """Lets the drops of a set move together, by as much as the set lies apart from the rest.
+
+    Drop by drop, a far-off cluster would take thousands of steps to find its price.
+    """
+
+    def __init__(self, network: Network, duals: Duals) -> None:
+        (self._firsts, self._ends), self._widths = duals.stretches, duals.widths.astype(np.float64)
+        self._at, self._size = self._firsts[network.drop_group], network.groups + 1
+        typical = np.mean(duals.prices.pickups) + np.median(duals.widths[: network.groups]) + 1
+        self._own = 2 * typical / network.supply
+
+    def spread(self, unsent: Floats) -> Floats:
+        running = np.cumsum(np.bincount(self._at + 1, unsent, self._size))
+        moves = self._widths * (running[self._ends] - running[self._firsts])
+        changes = np.bincount(self._firsts, moves, self._size)
+        changes -= np.bincount(self._ends, moves, self._size)
+        return np.asarray(np.cumsum(changes)[self._at] + self._own * unsent)

@@ -1,0 +1,89 @@
+"""Stage quick: a rough round in next to no time, for when the limit comes before a good one.
+
+Drops and pickups are laid along one line that keeps neighbours close. No length is looked at until
+the trips are chosen, so where ways are missing this may fail.
+"""
+
+import numpy as np
+
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, best_of_each, ints, sum_by
+from pillion.model.problem import ANYWHERE
+from pillion.model.travel import Travel
+from pillion.solver.network import EmptyLegs, Network, Trips
+from pillion.travel.roads import Roads
+from pillion.travel.timing import Costs
+
+CURVE_LEVELS = 20
+
+
+def quick_round(network: Network, balanced: Trips | None) -> Trips | None:
+    """Connects `balanced` trips, or else pairs near drops and pickups off first."""
+    drops, pickups = network.legs.drops, network.legs.pickups
+    places = np.append(drops, np.where(pickups == ANYWHERE, drops[0], pickups))
+    line = np.lexsort((places, _along_line(network.legs.travel, places)))
+    drop_at, pickup_at = np.split(np.argsort(line), [len(drops)])
+    trips = balanced or _pair_off(network, drop_at, pickup_at)
+
+    # One trip from each component hands its pickup on to the next along the line.
+    arcs, counts = trips.arcs, trips.counts.copy()
+    component = network.components(arcs)[1][network.drop_group[arcs.tails]]
+    chosen = best_of_each(component, drop_at[arcs.tails], 1)
+    chosen = chosen[np.argsort(drop_at[arcs.tails[chosen]])]
+    counts[chosen] -= 1
+    links = Arcs(arcs.tails[chosen], np.roll(arcs.heads[chosen], -1), np.full_like(chosen, -1))
+    trips = Trips.of(Arcs.joined(arcs, links), np.append(counts, np.ones_like(chosen)))
+
+    # The search may be busy with the table of all legs, so these are measured apart from it.
+    legs, unmeasured = (
+        EmptyLegs(network.legs.travel, drops, pickups, sparse=True),
+        trips.arcs[2] < 0,
+    )
+    trips.arcs.lengths[unmeasured] = legs.arcs(*trips.arcs.take(unmeasured)[:2]).lengths
+    return trips if (trips.arcs.lengths < NO_WAY).all() else None
+
+
+def _pair_off(network: Network, drop_at: Ints, pickup_at: Ints) -> Trips:
+    """Balanced trips of length -1, made within ever longer stretches of the line."""
+    sides = [(drop_at, network.supply.copy()), (pickup_at, network.demand.copy())]
+    waiting = [np.argsort(at) for at, _ in sides]
+    made, counts, level = [], [], 0
+    while len(waiting[0]):
+        level += 1
+        stretches = (len(drop_at) + len(pickup_at) >> level) + 1
+        cells = [at[nodes] >> level for (at, _), nodes in zip(sides, waiting, strict=True)]
+        loads = [left[nodes] for (_, left), nodes in zip(sides, waiting, strict=True)]
+        totals = [sum_by(*side, stretches) for side in zip(cells, loads, strict=True)]
+        paired, ends = np.minimum(*totals), []
+        for side, (cell, load, total) in enumerate(zip(cells, loads, totals, strict=True)):
+            before = np.cumsum(load) - load - (np.cumsum(total) - total)[cell]
+            taken = np.clip(paired[cell] - before, 0, load)
+            sides[side][1][waiting[side]] -= taken
+            ends.append(np.cumsum(taken))
+        cuts = np.unique(np.concatenate([[0], *ends]))
+        tails, heads = (waiting[s][np.searchsorted(ends[s], cuts[1:])] for s in (0, 1))
+        made.append(Arcs(tails, heads, np.full_like(tails, -1)))
+        counts.append(np.diff(cuts))
+        waiting = [nodes[left[nodes] > 0] for (_, left), nodes in zip(sides, waiting, strict=True)]
+    return Trips.of(Arcs.joined(*made), np.concatenate(counts))
+
+
+def _along_line(travel: Travel, places: Ints) -> Ints:
+    travel = travel.timing.travel if isinstance(travel, Costs) else travel
+    if isinstance(travel, Roads):
+        return travel.router.line()[places]
+    if travel.geography and np.isfinite(spots := travel.geography.coordinates[places]).all():
+        return _along_curve(spots)
+    return places
+
+
+def _along_curve(spots: Floats) -> Ints:
+    """Positions on Hilbert's curve."""
+    spots = spots - spots.min(axis=0)
+    x, y = ints(spots.T * ((2**CURVE_LEVELS - 1) / (spots.max() or 1)))
+    along = np.zeros_like(x)
+    for level in reversed(range(CURVE_LEVELS)):
+        right, up = x >> level & 1, y >> level & 1
+        along = 4 * along + (3 * right ^ up)
+        mirror = -(right & ~up)
+        x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
+    return ints(along)
