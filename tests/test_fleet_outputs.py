@@ -78,6 +78,7 @@ def test_text_goes_vehicle_by_vehicle():
         ({"minimize": "vehicles", "vehicles_at_least": 2},
          "Not proven best: a plan needs at least 2 vehicles; "
          "no plan with no more vehicles is shorter."),
+        ({"lower_bound": 0}, "Not proven best: there is no lower bound yet."),
         ({"vehicles_at_least": 1}, "This plan is proven best: no plan is shorter."),
         ({"left": True, "loads_at_most": 5},
          "Not proven best: up to 2 more loads might fit; no plan with as many loads is shorter."),

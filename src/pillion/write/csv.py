@@ -31,7 +31,7 @@ def csv_chunks(plan: Result, *, paths: bool = False, semicolons: bool = False) -
 def _lines(plan: Result, paths: bool, mark: str) -> Iterator[list[Any]]:
     names, scale = columns(plan), plan.problem.travel.scale
     wording: dict[str, Callable[[Any], str]] = {}
-    wording |= dict.fromkeys(("vehicle", "from", "to", "name"), cache(_inert))
+    wording |= dict.fromkeys(("vehicle", "from", "to", "name"), cache(inert))
     wording |= dict.fromkeys(LENGTHS, lambda ticks: scale.text(ticks).replace(".", mark))
     if isinstance(plan, Schedule):
         wording |= dict.fromkeys(MOMENTS, lambda at: "" if at is None else stamp(at, plan.day))
@@ -42,16 +42,16 @@ def _lines(plan: Result, paths: bool, mark: str) -> Iterator[list[Any]]:
     for row in rows(plan):
         row += blank
         if paths:
-            row.append(_inert(" > ".join(map(str, plan.path(row[origin : origin + 2])))))
+            row.append(inert(" > ".join(map(str, plan.path(row[origin : origin + 2])))))
         for at, word in worded:
             row[at] = word(row[at])
         yield row
     for left in loads_left(plan) if isinstance(plan, Schedule) else ():
         cells = {"from": left.origin, "to": left.destination, "order": left.order}
         cells |= {"name": left.name, "times": left.loads, "reason": left.reason}
-        yield [_inert(cells.get(name, "")) for name in names]
+        yield [inert(cells.get(name, "")) for name in names]
 
 
-def _inert(value: object) -> str:
+def inert(value: object) -> str:
     """Text that no spreadsheet runs, even one that splits the line at the other separator."""
     return _FORMULA_START.sub("'", printable(value))

@@ -92,7 +92,9 @@ def _claims(plan: Schedule, figures: Exact) -> list[str]:
         else:
             claims.append(f"a {rival} needs at least {counted(plan.vehicles_at_least, 'vehicle')}")
         rival += f" {'and' if plan.unserved else 'with'} no more vehicles"
-    if plan.cost > plan.lower_bound:
+    if plan.cost > plan.lower_bound == 0:
+        claims.append("there is no lower bound yet")
+    elif plan.cost > plan.lower_bound:
         claims.append(f"a {rival} could {_gap(plan, figures)}")
     elif has_vehicle_costs(plan):
         cost = cost_text(plan, figures, plan.cost)

@@ -4,9 +4,9 @@
 COLOURS = {
     "loaded": "#0072b2",
     "empty": "#d55e00",
-    "handling": "#334155",
-    "waiting": "#cbd5e1",
-    "neutral": "#7b8898",
+    "handling": "#9aa6b4",
+    "waiting": "#c8d0d9",
+    "neutral": "#475569",
     "left": "#b42318",
     "home": "#ffd43b",
     "ink": "#1c2733",
@@ -26,7 +26,7 @@ GROUND = {
 
 
 def ground_width(kind: str, lines: int, is_small: bool) -> float:
-    return 3.0 if is_small else 0.6 if kind == "road" and lines > 5000 else GROUND[kind][1]
+    return 3.0 if is_small else 0.6 if kind == "road" and lines > 1000 else GROUND[kind][1]
 
 
 def has_own_colours(tours: int) -> bool:

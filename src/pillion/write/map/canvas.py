@@ -13,7 +13,7 @@ from pillion.travel.points import EARTH_RADIUS, Points
 from pillion.travel.roads import Roads
 from pillion.write.geometry import stops, trace, unlocated_stops
 from pillion.write.map.layout import lay_out
-from pillion.write.map.lines import length_of, longest
+from pillion.write.map.lines import chained, length_of, longest
 
 SIZE = 700.0
 """About one unit to a printer's point, so line widths and type sizes share the unit."""
@@ -84,10 +84,16 @@ class Canvas:
                     lines[at] = np.insert(lines[at], 1, self._project(bends), axis=0)
         return lines
 
+    def chains(self, arcs: Arcs) -> list[Floats]:
+        """The same ink as `lines`."""
+        if not self.follows_roads:
+            return self.lines(arcs)
+        return chained(self.lines(arcs), zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True))
+
     def ground(self) -> dict[str, list[Floats]]:
         """The background, by the keys of the palette's GROUND."""
         if self._geography.backdrop is None:
-            return {"road": longest(self.lines(self.roads()), GROUND_POINTS)}
+            return {"road": longest(self.chains(self.roads()), GROUND_POINTS)}
         # A wide window shows more than the sheet.
         middle, reach = np.array([self.width, self.height]) / 2, np.array([1.4, 0.7]) * SIZE
         box = self.corner + np.array([middle - reach, middle + reach]) / self.factor

@@ -1,5 +1,8 @@
 """Plane geometry for polylines."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 import numpy as np
 
 from pillion.model.arrays import Floats
@@ -36,12 +39,34 @@ def thinned(lines: list[Floats], tolerance: float, most_points: float = np.inf) 
     return np.split(points[kept], kept.cumsum()[stops[:-1] - 1])
 
 
+def chained(lines: list[Floats], ends: Iterable[tuple[int, int]]) -> list[Floats]:
+    """Lines that share an end, joined into fewer and longer ones, which are quicker to draw."""
+    onward: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    for at, (tail, head) in enumerate(ends):
+        onward[tail].append((at, head, 1))
+        onward[head].append((at, tail, -1))
+    chains, is_used = [], [False] * len(lines)
+    for start in sorted(onward, key=lambda end: len(onward[end]) % 2 == 0):
+        while onward[start]:
+            parts: list[Floats] = []
+            here = start
+            while onward[here]:
+                at, there, way = onward[here].pop()
+                if not is_used[at]:
+                    parts.append(lines[at][::way][bool(parts) :])
+                    is_used[at], here = True, there
+            chains += [np.concatenate(parts)] if parts else []
+    return chains
+
+
 def longest(lines: list[Floats], most_points: int) -> list[Floats]:
-    """All of them if they are few enough."""
-    if (points := sum(map(len, lines))) <= most_points:
+    """Those that reach furthest, as many as fit."""
+    if sum(map(len, lines)) <= most_points:
         return lines
-    reaches = np.abs(np.array([line[0] - line[-1] for line in lines])).sum(axis=1)
-    return [lines[at] for at in np.argsort(-reaches)[: len(lines) * most_points // points].tolist()]
+    reaches = np.abs(np.array([line[0] - line[len(line) // 2] for line in lines])).sum(axis=1)
+    order = np.argsort(-reaches)
+    fits = np.cumsum(np.array(list(map(len, lines)))[order]) <= most_points
+    return [lines[at] for at in order[fits].tolist()]
 
 
 def in_lanes(pieces: list[Floats], offsets: list[float], taper: float) -> tuple[Floats, Floats]:

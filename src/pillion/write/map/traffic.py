@@ -66,7 +66,7 @@ def bands_of(canvas: Canvas, traffic: dict[str, Arcs]) -> tuple[list[Band], int]
         classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
         for rank in np.unique(ints(classes)).tolist():
             bands.append(
-                Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.lines(arcs.take(classes == rank)))
+                Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.chains(arcs.take(classes == rank)))
             )
     # Wide ones lie under narrow ones, so that both kinds show where they share a road.
     return sorted(bands, key=lambda band: (-band.width, band.kind)), most

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from pillion.model.arrays import Floats, ints
 from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
-from pillion.write.duties import loads_left
+from pillion.write.duties import Left, loads_left
 from pillion.write.figures import Readable
 from pillion.write.geometry import homes
 from pillion.write.map.canvas import SMALL, Canvas
@@ -41,6 +41,13 @@ def paths_of(plan: Result, tours: Tours) -> Paths:
     return dict(zip(ends, (plan.problem.timing or travel).paths(*pairs.T), strict=True))
 
 
+def left_by_reason(plan: Result) -> list[Left]:
+    """Those that the page lists, in its order."""
+    left = list(islice(loads_left(plan), MOST_LEFT)) if isinstance(plan, Schedule) else []
+    rank = {reason: at for at, reason in enumerate(dict.fromkeys(each.reason for each in left))}
+    return sorted(left, key=lambda each: rank[each.reason])
+
+
 def page_data(
     plan: Result, figures: Readable, tours: Tours, paths: Paths, canvas: Canvas, bands: list[Band]
 ) -> dict[str, Any]:
@@ -63,7 +70,6 @@ def page_data(
     ground, ruler = canvas.ground(), canvas.ruler()
     lines = thinned([canvas.line(path) for path in paths.values()], 1 / fineness, MOST_POINTS)
     in_bands = max(MOST_POINTS, sum(len(line) for band in bands for line in band.lines))
-    left = list(loads_left(plan))[:MOST_LEFT] if isinstance(plan, Schedule) else []
     return {
         "isFleet": isinstance(plan, Schedule),
         "isEarth": canvas.is_lonlat,
@@ -97,7 +103,7 @@ def page_data(
         "places": places,
         "ways": packed(lines),
         "tours": _tours(tours, paths, index),
-        "left": [[index[each.origin], index[each.destination]] for each in left],
+        "left": [[index[each.origin], index[each.destination]] for each in left_by_reason(plan)],
         "axis": {"kind": tours.axis, "unit": figures.unit, "day": str(figures.day or "")},
     }
 
@@ -111,7 +117,7 @@ def _places(
     visits = Counter(place for leg in legs for place in leg[:2])
     roles = {travel.places[home]: "home" for home in homes(plan.problem)}
     roles |= {place: "stop" for place, _ in visits.most_common() if place not in roles}
-    for left in list(loads_left(plan))[:MOST_LEFT] if isinstance(plan, Schedule) else ():
+    for left in left_by_reason(plan):
         roles |= {place: "other" for place in (left.origin, left.destination) if place not in roles}
     if tours.is_whole or canvas.is_small:
         others = (travel.places[at] for at in canvas.named.tolist())

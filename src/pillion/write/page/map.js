@@ -10,7 +10,7 @@ const map = L.map("map", {
 });
 const everything = isFlow || !legs.length
   ? [0, 0, ...data.size]
-  : boundsOf([...ways, places.map((place) => place.point)]);
+  : boundsOf([...legs.map((leg) => leg.points), places.map((place) => place.point)]);
 let marks = null;
 let framed = everything;
 
@@ -66,11 +66,10 @@ function frameMap(box = everything) {
 
 // The legs nearest to a spot on the screen; those of the chosen vehicle come first.
 function legsAt(spot) {
-  const { project } = currentView();
-  const gaps = ways.map((way) => {
-    const line = way.map(project);
-    return line.reduce((least, point, at) => Math.min(least, L.LineUtil.pointToSegmentDistance(spot, line[at - 1] ?? point, point)), Infinity);
-  });
+  const { project, scale } = currentView();
+  const origin = project([0, 0]);
+  const [x, y] = [(spot.x - origin.x) / scale, (origin.y - spot.y) / scale];
+  const gaps = data.ways.map((moves) => scale * gapTo(moves, x, y));
   const near = legs.filter((leg) => gaps[leg.way] < 16);
   const own = near.filter((leg) => leg.tour === choice.tour);
   const found = own.length ? own : near;

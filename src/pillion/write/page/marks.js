@@ -21,7 +21,7 @@ function drawMarks(svg, view, shown) {
   const frame = L.bounds([0, 0], [width, height]);
   const reach = L.bounds([-width, -height], [2 * width, 2 * height]);
   const count = new Set(shown.bright.map((leg) => leg.way)).size;
-  const weight = count > 80 ? 1.8 : count > 24 || width < 500 ? 2.5 : 3;
+  const weight = count > 80 ? 1.6 : count > 30 ? 2 : width < 500 ? 2.5 : 3;
   svg.style.setProperty("--weight", weight);
   if (data.hasAxes) drawAxes(grid, top, view, room);
   drawScale(top, view, room);
@@ -36,8 +36,8 @@ function drawMarks(svg, view, shown) {
     return [...alike.values()].map((twins) => {
       const [{ points, kind, colour, lane }] = twins;
       // With the other vehicles out of the way, one needs no more than two lanes.
-      const isAlone = parent !== faded && (shown.isTour || shown.leg);
-      const offset = ((isAlone ? Number(kind === "empty" && !shown.leg) : lane) + 0.65) * (weight + 1);
+      const isAlone = shown.isTour || shown.leg || shown.left;
+      const offset = ((isAlone ? Number(kind === "empty" && !shown.leg) : lane) + 0.65) * weight * 1.3;
       const line = inLane(L.LineUtil.simplify(points.map(project), 1), offset);
       const d = pathOf(clipped(line, reach));
       if (parent !== faded) shape("path", { class: "casing", d }, parent);
@@ -103,7 +103,7 @@ function drawPlaces(parent, view, shown, room) {
       const away = x && y ? gap * 0.75 : gap;
       return [at.x + x * (width / 2 + away), at.y + y * (height / 2 + away), width, height];
     }));
-    const box = room.choose(boxes, 1, isKey && focus.size <= 2 && stops <= 40);
+    const box = room.choose(boxes, 0.3, isKey && focus.size <= 2 && stops <= 40);
     if (!box) return;
     const label = shape("text", { class: `name ${isQuiet ? "quiet" : ""}`, "font-size": size }, parent);
     rows.forEach((row, line) => shape("tspan", { x: box[0], y: box[1] + (line - (rows.length - 1) / 2) * (size + 2) }, label, row));

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from functools import cache
 from html import escape
-from itertools import islice
+from itertools import groupby
 
 from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
-from pillion.write.duties import loads_left
 from pillion.write.figures import Readable, counted, share_text
 from pillion.write.headline import loads_carried, verdict
-from pillion.write.page.data import MOST_LEFT, Paths
+from pillion.write.page.data import Paths, left_by_reason
 from pillion.write.palette import colour_of
 from pillion.write.steps import cargo, driven_legs, way_text
 from pillion.write.tours import Tours
@@ -44,13 +43,16 @@ def headline(plan: Result, figures: Readable) -> str:
 def left_behind(plan: Result) -> str:
     if not isinstance(plan, Schedule) or not plan.unserved:
         return ""
-    items = [
-        f"<li><button><b>{_text(left.origin)} → {_text(left.destination)}</b> "
-        f"<span>{counted(left.loads, 'load')} of {escape(cargo(plan, left.order))}</span> "
-        f"<em>{_text(left.reason)}</em></button></li>"
-        for left in islice(loads_left(plan), MOST_LEFT)
-    ]
-    more = len(plan.unserved) - len(items)
+    listed, items = left_by_reason(plan), []
+    for reason, alike in groupby(listed, lambda left: left.reason):
+        items.append(f"<li><h3>{_text(reason)}</h3>")
+        items += (
+            f"<button><b>{_text(left.origin)} → {_text(left.destination)}</b> "
+            f"<span>{counted(left.loads, 'load')} of {escape(cargo(plan, left.order))}</span>"
+            "</button>"
+            for left in alike
+        )
+    more = len(plan.unserved) - len(listed)
     items += [f'<li class="more">The CSV lists {counted(more, "more order")}.</li>'] * bool(more)
     loads = counted(sum(left.count for left in plan.unserved), "load")
     return f'<section id="left"><h2>{loads} left behind</h2><ul>{"".join(items)}</ul></section>'

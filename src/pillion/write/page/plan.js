@@ -17,7 +17,9 @@ function unpack(moves) {
   return points;
 }
 
-const ways = data.ways.map(unpack);
+// A large plan has too many points to unpack before they are needed.
+const unpacked = [];
+const pointsOf = (way) => (unpacked[way] ??= unpack(data.ways[way]));
 for (const part of [...data.ground, ...data.bands]) part.lines = part.lines.map(unpack);
 const places = data.places.map(([name, x, y, role]) => ({ name, point: [x, y], role }));
 const sheets = document.querySelectorAll(".sheet");
@@ -25,8 +27,9 @@ const tours = data.tours.map((tour, at) => ({ ...tour, sheet: sheets[at] }));
 for (const tour of tours) {
   const rows = tour.sheet.querySelectorAll(".entry");
   tour.legs = tour.legs.map(([number, way, from, to, order, lane], at) => ({
-    tour, number, way, lane, row: rows[at], points: ways[way], from: places[from], to: places[to],
+    tour, number, way, lane, row: rows[at], from: places[from], to: places[to],
     kind: order ? "loaded" : "empty", colour: tour.colours[order ? 0 : 1],
+    get points() { return pointsOf(way); },
   }));
 }
 const legs = tours.flatMap((tour) => tour.legs);

@@ -12,6 +12,21 @@ function boundsOf(lines) {
   return box;
 }
 
+// From a point to a line that is still packed as steps.
+function gapTo(moves, pointX, pointY) {
+  let [x, y] = [pointX - moves[0], pointY - moves[1]];
+  let least = x * x + y * y;
+  for (let at = 2; at < moves.length; at += 2) {
+    const dx = moves[at];
+    const dy = moves[at + 1];
+    const share = Math.max(0, Math.min(1, (x * dx + y * dy) / (dx * dx + dy * dy || 1)));
+    least = Math.min(least, (x - share * dx) ** 2 + (y - share * dy) ** 2);
+    x -= dx;
+    y -= dy;
+  }
+  return Math.sqrt(least);
+}
+
 const lengthOf = (line) => line.reduce((sum, point, at) => sum + (at ? point.distanceTo(line[at - 1]) : 0), 0);
 const pathOf = (lines) => lines.map((line) => `M${line.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`).join(" ")}`).join("");
 
