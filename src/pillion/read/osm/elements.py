@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.model.arrays import Ints, Mask, ints
-from pillion.read.osm.protobuf import Messages, fields, parts, running, signed, varints
+from pillion.read.osm.protobuf import Messages, fields, parts, running, signed, strings, varints
 from pillion.travel.streets.network import PER_DEGREE
 
 NODE, WAY, RELATION = range(3)
@@ -167,8 +167,8 @@ class Block:
         return [group for group in self._groups if _KINDS.get(group[0] >> 3) == kind]
 
     @cached_property
-    def _strings(self) -> list[memoryview]:
-        return [part for _, part in fields(self._table) if isinstance(part, memoryview)]
+    def _strings(self) -> list[bytes]:
+        return strings(bytes(self._table))
 
     def _dense_nodes(self, lists: dict[int, memoryview]) -> Nodes:
         ids, lats, lons, marks = (varints(lists.get(field, _NOTHING))[0] for field in (1, 8, 9, 10))

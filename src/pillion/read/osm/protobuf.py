@@ -30,7 +30,18 @@ def parts(data: memoryview) -> dict[int, memoryview]:
     return {field: part for field, part in fields(data) if isinstance(part, memoryview)}
 
 
-def _varint(data: memoryview, at: int) -> tuple[int, int]:
+def strings(data: bytes) -> list[bytes]:
+    """Of a message that is a list of them. This is `fields`, made quick for short ones."""
+    found, at, size = [], 0, len(data)
+    while at < size:
+        length, at = data[at + 1], at + 2
+        if length > 127:
+            length, at = _varint(data, at - 1)
+        found.append(data[at : (at := at + length)])
+    return found
+
+
+def _varint(data: bytes | memoryview, at: int) -> tuple[int, int]:
     value = 0
     for shift in range(0, 70, 7):
         value |= ((byte := data[at]) & 127) << shift

@@ -61,17 +61,19 @@ class _Ways:
             raise _Broken
         return list((2 * self._order[first:last]).tolist())
 
-    def courses(self, way: int) -> list[int]:
-        return [course ^ side for course in self.along(way) for side in (0, 1)]
+    def tails(self, way: int) -> dict[int, int]:
+        """The node that each of a way's courses leaves."""
+        courses = [course ^ side for course in self.along(way) for side in (0, 1)]
+        return dict(zip(courses, self._ids[self._tails[courses]].tolist(), strict=True))
 
     def tail(self, course: int) -> int:
-        return int(self._ids[self._tails[course]])
+        return int(self._ids.item(self._tails.item(course)))
 
     def head(self, course: int) -> int:
         return self.tail(course ^ 1)
 
     def is_open(self, course: int) -> bool:
-        return bool(self._speeds[course])
+        return bool(self._speeds.item(course))
 
 
 def _runs(relation: Relation, kind: str, ways: _Ways) -> Iterator[Run]:
@@ -89,13 +91,17 @@ def _runs(relation: Relation, kind: str, ways: _Ways) -> Iterator[Run]:
         raise _Broken
     for origin in origins:
         for target in targets:
+            approaches = [
+                (back ^ 1, *middle)
+                for back, node in ways.tails(origin).items()
+                if via_ways or node == via_nodes[0]
+                for middle in _through(ways, node, via_ways)
+            ]
             runs = [
-                (first, *middle, last)
-                for first in ways.courses(origin)
-                if via_ways or ways.head(first) == via_nodes[0]
-                for middle in _through(ways, ways.head(first), via_ways)
-                for last in ways.courses(target)
-                if ways.tail(last) == ways.head((first, *middle)[-1])
+                (*approach, last)
+                for approach, end in ((each, ways.head(each[-1])) for each in approaches)
+                for last, node in ways.tails(target).items()
+                if node == end
             ]
             if len(runs) > 1 and origin == target and kind.endswith("u_turn") and not via_ways:
                 yield from (run for run in runs if run[0] == run[1] ^ 1)
