@@ -126,7 +126,7 @@ def test_every_form_of_places(cli, form):
 def test_code_pages_are_told_by_spelling_and_by_typed_names(cli, page, name):
     files = {"r_csv": f"from,to,length\n{name},B,1".encode(page), "o_csv": "from,to\nB,B"}
     result = cli("solve o.csv --roads r.csv --home", name, **files)
-    assert name in result.out and not result.err
+    assert name in result.out and "warning" not in result.err
 
 
 def test_a_doubtful_code_page_is_said_and_can_be_settled(cli):
@@ -178,7 +178,7 @@ def test_doubts_name_the_flag_that_settles_them(cli, roads, message, flag, lengt
         ("from,to,length\nA,B,1e13", "over the limit"),
         ("from,to,length\nA,B", "line 2: the length is missing"),
         ("from,to,length\nA,B,1\nA,,1", "line 3: a place is missing"),
-        ("from,to,length\nA,B,1 km\nA,B,500 m", "'500 m' is not a number in km"),
+        ("from,to,length\nA,B,1 km\nA,B,5 min", "'5 min' is not a number in km"),
         ("from,to,length,oneway\nA,B,1,maybe", "oneway is 'maybe'"),
         ('from,to,length,note\nA,B,9,"x\nA,B,1,', "line 2: a quotation mark is not closed"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
@@ -212,7 +212,7 @@ def test_names_that_differ_in_case_must_be_spelled_exactly(cli):
 
 def test_an_unknown_column_that_could_be_the_count_is_pointed_out(cli):
     result = cli(SOLVE, r_csv=text(ROADS), o_csv=text(ORDERS).replace("count", "crates"))
-    assert "column 'crates' is not used" in result.err
+    assert "not used: 'crates'" in result.err
     assert cli(SOLVE, "--column", "count=crates").plan()["length"] == LENGTH
     assert "no table has a column 'boxes'" in cli(SOLVE, "--column", "count=boxes").refusal()
 
@@ -221,24 +221,24 @@ def test_an_unknown_column_that_could_be_the_count_is_pointed_out(cli):
     ("columns", "cells", "loads", "warning"),
     [
         ("Ilość palet,Kursów", "33,2", 2, ""),
-        ("Qty (kg)", "1200", 1, "'Qty (kg)' is not used"),
+        ("Qty (kg)", "1200", 1, "not used: 'Qty (kg)'"),
         ("Pallets", "3", 3, "'Pallets' is taken as the number of loads"),
-        ("Rounds", "3\nA,A,2 (TBC)", 1, "'Rounds' is not used"),
+        ("Rounds", "3\nA,A,2 (TBC)", 1, "not used: 'Rounds'"),
     ],
 )
 def test_amounts_of_goods_are_not_silently_trips(cli, columns, cells, loads, warning):
     line = "solve o.csv --roads r.csv --home A --format json"
     result = cli(line, r_csv="A,B,1", o_csv=f"from,to,{columns}\nA,B,{cells}")
     assert result.plan()["loaded"] == loads and warning in result.err
-    result = cli(line, "--column", "count=none")
+    result = cli(line, "--column", "count=none", "--quiet")
     assert (result.plan()["loaded"], result.err) == (1, "")
 
 
 def test_one_way_in_words_under_an_unknown_header(cli):
     line = "solve o.csv --roads r.csv --home A --format json"
     roads = "from,to,km,direction\nA,B,1,one-way\nB,A,9,both"
-    assert "'direction' is not used" in cli(line, r_csv=roads, o_csv="A,B").err
-    assert cli(line, "--column", "oneway=direction").plan()["length"] == 10
+    assert cli(line, r_csv=roads, o_csv="A,B").plan()["length"] == 10
+    assert cli(line, "--column", "oneway=none").plan()["length"] == 2
 
 
 @pytest.mark.parametrize(
@@ -258,8 +258,10 @@ def test_coordinates_as_people_give_them(cli, places, flags):
 
 
 def test_an_unknown_header_is_not_taken_for_places(cli):
-    for orders in ("Von,Nach\nNA,007", "Von,Nach,Mal\nNA,007,2"):
-        assert "--column from=HEADER" in cli(SOLVE, r_csv=text(ROADS), o_csv=orders).refusal()
+    for orders in ("Mistä,Minne\nNA,007", "Mistä,Minne,Kerrat\nNA,007,2"):
+        result = cli(SOLVE, r_csv=text(ROADS), o_csv=orders)
+        assert result.plan()["loaded"] == 0.25
+        assert "'Mistä' as 'from', 'Minne' as 'to'" in result.err
     assert "name is 'Łódź'" in cli(SOLVE, o_csv="from,to\nLodz,NA").refusal()
 
 
@@ -308,18 +310,12 @@ def test_a_matrix_with_its_columns_in_any_order(cli):
     assert (plan["loaded"], plan["empty"]) == (5, 7)
 
 
-@pytest.mark.parametrize("cell", ["#N/A", "=1+1"])
-def test_a_cell_without_a_value_is_pointed_out(cli, cell):
-    book = workbook(Sheet=[ORDERS[0], ["NA", "007", cell]])
-    assert "cell C2 holds an error or a formula" in cli(SOLVE, r_csv=text(ROADS), o_csv=book).err
-
-
 def test_size_limits(cli, monkeypatch):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"] = book.active["XFD1048576"] = "far"
     book.save(buffer)
     assert (
-        "the limit is 50,000,000 cells" in cli(SOLVE, r_csv=buffer.getvalue(), o_csv="").refusal()
+        "the limit is 50,000,000 cells" in cli(SOLVE, r_csv=buffer.getvalue(), o_csv="A,B").refusal()
     )
     monkeypatch.setattr(source, "MAX_FILE_BYTES", 2**20)
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:

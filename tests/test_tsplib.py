@@ -49,10 +49,27 @@ def test_euclidean_lengths_round_half_up(cli):
 
 
 @pytest.mark.parametrize(
+    ("weights", "first", "second", "length"),
+    [
+        ("CEIL_2D", "0 0", "1 1", 2),
+        ("CEIL_2D", "0 0", "3 4", 5),
+        ("ATT", "0 0", "30 10", 10),
+        ("ATT", "0 0", "30 11", 11),
+        ("GEO", "-0.30 7", "0.30 7", 112),  # thirty minutes each side of the equator
+        ("GEO", "60 0", "60 1", 56),
+    ],
+)
+def test_weights_by_formula(cli, weights, first, second, length):
+    text = f"TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {weights}\nNODE_COORD_SECTION\n"
+    plan = cli("solve t.tsp --format json", t_tsp=f"{text}1 {first}\n2 {second}\n").plan()
+    assert plan["length"] == 2 * length
+
+
+@pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         (": TSP", ": CVRP", "line 2: TYPE CVRP is not supported"),
-        ("EXPLICIT", "GEO", "line 4: EDGE_WEIGHT_TYPE GEO is not supported"),
+        ("EXPLICIT", "XRAY1", "line 4: EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         (": 5", ": 6", "line 6: EDGE_WEIGHT_SECTION has 25 numbers, not 36"),
         (": 5", ": 999999999", "not from 1 to 10,000"),
         ("EOF", "1 x", "line 8: '1 x' is not a row of numbers"),

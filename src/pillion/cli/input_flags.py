@@ -1,16 +1,19 @@
 """The flags that say what a job is: one for each field of `Inputs`."""
 
 import argparse
+import re
 
 from pillion.cli.values import Once, assignment, typed_text, whole
 from pillion.read.options import CHOICES, COLUMN_KEYS
-from pillion.read.tables.headers import KINDS
+from pillion.read.tables.vocabulary import KINDS
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "orders", metavar="file", help="a table of orders, a contest file or a TSPLIB file"
     )
+    # Else, before Python 3.14, a southern latitude as in --home -33.9,151.2 is taken for a flag.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?[0-9]")
     _add_problem(parser)
     _add_time(parser)
     _add_fleet(parser)

@@ -71,7 +71,7 @@ def make_problem(
     rows = listed(orders, "the orders")
     if len(rows) > MAX_ORDERS:
         raise InputError(f"there are {len(rows):,} orders; the limit is {MAX_ORDERS:,}")
-    checked = [_checked_order(row, number) for number, row in enumerate(rows, 1)]
+    checked = [checked_order(row, number) for number, row in enumerate(rows, 1)]
     counts = [order.count for order in checked]
     if sum(counts) > MAX_LOADS:
         raise InputError(f"the orders have more than {MAX_LOADS:,} loads, which is the limit")
@@ -97,7 +97,7 @@ def make_problem(
     )
 
 
-def _checked_order(row: Any, number: int) -> Order:
+def checked_order(row: Any, number: int) -> Order:
     try:
         if isinstance(row, str | bytes | dict | set):
             raise TypeError

@@ -31,3 +31,11 @@ _SPELLINGS = {
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
 """Each unit's symbol, by the ways it is written."""
+
+
+def ratio(unit: str, other: str) -> Fraction | None:
+    """How many of `other` make one `unit`; None unless both are lengths, or both times."""
+    for sizes in (METRES, SECONDS):
+        if unit in sizes and other in sizes:
+            return Fraction(sizes[unit]) / sizes[other]
+    return None

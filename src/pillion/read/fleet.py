@@ -16,13 +16,15 @@ from pillion.read.clock.calendar import Calendar, Spans
 from pillion.read.clock.durations import Unreadable, exact_seconds, parse_duration
 from pillion.read.clock.moments import Moment, parse_span
 from pillion.read.inputs import Inputs
-from pillion.read.options import flag
-from pillion.read.tables.headers import VEHICLES
+from pillion.read.options import flag, is_count
+from pillion.read.tables.content import Known
+from pillion.read.tables.layout import read_table
 from pillion.read.tables.names import tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, quoted
-from pillion.read.tables.table import Table, blank_table, read_table
+from pillion.read.tables.table import Table, blank_table
 from pillion.read.tables.times import dated_by, durations, equipment, parsed, spans
+from pillion.read.tables.vocabulary import VEHICLES
 
 T = TypeVar("T")
 _ANY = "any"
@@ -50,7 +52,7 @@ def read_rules(inputs: Inputs, reading: Reading) -> Rules:
             raise InputError(f"{flag(name)}: {quoted(text)} {cause}") from None
 
     return Rules(
-        value("vehicles", _parse_fleet_size, None) if _is_count(inputs.vehicles) else 1,
+        value("vehicles", _parse_fleet_size, None) if is_count(inputs.vehicles) else 1,
         value("hours", _parse_hours, None),
         value("shift", parse_duration, FOREVER),
         value("load_time", parse_duration, 0),
@@ -58,11 +60,11 @@ def read_rules(inputs: Inputs, reading: Reading) -> Rules:
     )
 
 
-def vehicles_table(inputs: Inputs, reading: Reading) -> Table:
+def vehicles_table(inputs: Inputs, reading: Reading, known: Known | None) -> Table:
     """Vehicles that flags alone describe are one blank row."""
-    if inputs.vehicles is None or _is_count(inputs.vehicles):
+    if inputs.vehicles is None or is_count(inputs.vehicles):
         return blank_table("--hours", VEHICLES)
-    table = read_table(inputs.vehicles, VEHICLES, reading)
+    table = read_table(inputs.vehicles, VEHICLES, reading, known)
     if not 1 <= len(table) <= MAX_VEHICLE_ROWS:
         raise InputError(
             f"{table.name}: {len(table):,} rows of vehicles; from 1 to {MAX_VEHICLE_ROWS:,} are "
@@ -154,7 +156,7 @@ class FleetReader:
         default = Decimal(0)
         if given is not None:
             default = _costs([str(given)], lambda _: "--vehicle-cost", unit, ",", reading)[0]
-        if "cost" not in table.columns:
+        if "cost" not in table:
             return [default] * len(table)
         cells, own = table.column("cost"), table.unit("cost")
         cells = [f"{c} {own}" if own and c.strip()[-1:].isdigit() else c for c in cells]
@@ -185,7 +187,7 @@ def _costs(
 
 
 def _unique_names(table: Table) -> list[str]:
-    given = table.column("name") if "name" in table.columns else [""] * len(table)
+    given = table.column("name") if "name" in table else [""] * len(table)
     names = [
         tidy(name) or ("vehicle" if len(given) == 1 else f"vehicle {row}")
         for row, name in enumerate(given, 1)
@@ -199,13 +201,6 @@ def _unique_names(table: Table) -> list[str]:
             names[row] = f"{name} ({seen[name]})"
             taken.add(names[row])
     return names
-
-
-def _is_count(vehicles: object) -> bool:
-    """Whether --vehicles is meant as a number, even a bad one, and not as a table."""
-    if hasattr(vehicles, "columns") or isinstance(vehicles, list | tuple):
-        return False
-    return bool(re.fullmatch(r"(?i)\s*(any|true|false|[-+]?[0-9][0-9.,]*|)\s*", str(vehicles)))
 
 
 def _parse_count(text: str, _: str = "") -> int | str:

@@ -8,9 +8,9 @@ from numbers import Integral
 
 from pillion.model.errors import InputError
 from pillion.model.units import METRES, SECONDS, UNITS
-from pillion.read.inputs import Inputs
-from pillion.read.tables.headers import KINDS
+from pillion.read.inputs import Inputs, files_of
 from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.vocabulary import KINDS
 from pillion.travel.points import METRICS
 
 CHOICES = {
@@ -36,15 +36,24 @@ def start_reading(inputs: Inputs) -> Reading:
     return Reading(
         inputs.encoding,
         {"point": ".", "comma": ","}.get(inputs.decimal or ""),
-        _assignments(inputs.column, "column", COLUMN_KEYS),
+        _qualified(_assignments(inputs.column, "column", COLUMN_KEYS), inputs),
         _assignments(inputs.sheet, "sheet", list(KINDS)),
         bool(inputs.ignore_case),
         unit_of(inputs.time_unit, "time_unit"),
+        paths=[path for path in files_of(inputs) if path != str(inputs.osm)],
+        names=[str(place) for place in (inputs.home, inputs.end) if place is not None],
     )
 
 
 def is_fleet(inputs: Inputs) -> bool:
     return any(value is not None for value in (inputs.vehicles, inputs.hours, inputs.shift))
+
+
+def is_count(vehicles: object) -> bool:
+    """Whether --vehicles is meant as a number, even a bad one, and not as a table."""
+    if hasattr(vehicles, "columns") or isinstance(vehicles, list | tuple):
+        return False
+    return bool(re.fullmatch(r"(?i)\s*(any|true|false|[-+]?[0-9][0-9.,]*|)\s*", str(vehicles)))
 
 
 def unit_of(value: object, name: str) -> str:
@@ -124,3 +133,23 @@ def _assignments(given: object, name: str, keys: list[str]) -> dict[str, str]:
         if not str(value).strip():
             raise InputError(f"{flag(name)}: nothing is named for {quoted(key)}")
     return {str(k).lower(): "none" if value is None else str(value) for k, value in given.items()}
+
+
+def _qualified(columns: dict[str, str], inputs: Inputs) -> dict[str, str]:
+    """A header is looked for in every table. A number, or `none`, is meant for one."""
+    given = [kind for kind in KINDS.values() if getattr(inputs, kind.name) is not None]
+    qualified = {}
+    for key, value in columns.items():
+        owners = [kind.name for kind in given if key in kind.roles]
+        if (
+            value.isdecimal()
+            and owners[1:2] in (["roads"], ["places"])
+            and key in ("from", "to", "name")
+        ):
+            raise InputError(
+                f"--column {key}={value}: two tables have such a column; say which, "
+                f"as in --column {owners[0]}.{key}={value} or --column {owners[1]}.{key}={value}"
+            )
+        is_for_one = owners and (value.isdecimal() or value == "none")
+        qualified[f"{owners[0]}.{key}" if is_for_one else key] = value
+    return qualified

@@ -1,46 +1,50 @@
-"""From the files named on a command line to a problem."""
+"""From the inputs of a job to its problem."""
 
-import re
-from collections.abc import Callable
-from dataclasses import replace
+import gc
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import NO_WAY
+from pillion.model.arrays import Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_FLEET_ORDERS
-from pillion.model.problem import ANYWHERE, Problem, make_problem
+from pillion.model.messages import warn
+from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.report import Report
-from pillion.model.travel import Geography, Travel
-from pillion.model.units import SECONDS
-from pillion.read.case import as_problem
-from pillion.read.contest import read_contest
+from pillion.read.atlas import NOWHERE, Atlas
 from pillion.read.fleet import FleetReader, read_rules, vehicles_table
 from pillion.read.inputs import Inputs
-from pillion.read.options import is_fleet, start_reading, unit_of
-from pillion.read.source import decode_marked, read_bytes, source_name
-from pillion.read.tables.columns import NO_COLUMN
-from pillion.read.tables.headers import ORDERS
-from pillion.read.tables.matrix import read_matrix
-from pillion.read.tables.names import Names
-from pillion.read.tables.orders import orders_from_table
-from pillion.read.tables.places import Places, read_places
-from pillion.read.tables.reading import Reading, quoted
-from pillion.read.tables.roads import read_roads
-from pillion.read.tables.table import Table, read_table
-from pillion.read.timing import (
-    by_own_lengths,
-    by_speed,
-    by_table,
-    minimizes_time,
-    needs_times,
-    no_times,
-)
-from pillion.read.tsplib import is_tsplib, read_tsplib
-from pillion.travel.points import Points
-from pillion.travel.roads import Roads
+from pillion.read.options import is_fleet, start_reading
+from pillion.read.report import make_report, summary, warn_of_unused
+from pillion.read.source import read_bytes, source_name
+from pillion.read.streets import street_vehicle
+from pillion.read.tables.columns import NO_COLUMN, Chooser
+from pillion.read.tables.content import Sample
+from pillion.read.tables.coordinates import parse_point
+from pillion.read.tables.frames import is_frame
+from pillion.read.tables.grid import Grid
+from pillion.read.tables.layout import find_layout
+from pillion.read.tables.mentions import Mentions
+from pillion.read.tables.opening import is_path, open_grid
+from pillion.read.tables.orders import (
+    check_number,
+    make_orders,
+    orders_table,
+    prefer_typed_names,
+    read_counts,
+    read_labels,
+    rows_table,
+)  # fmt: skip
+from pillion.read.tables.reading import Reading, counted, listing, quoted
+from pillion.read.tables.table import Table
+from pillion.read.tables.vocabulary import ORDERS
+from pillion.read.timing import minimizes_time
+from pillion.read.ways import Ways
+from pillion.read.whole import read_whole
 
 
 class Loaded(NamedTuple):
@@ -51,168 +55,182 @@ class Loaded(NamedTuple):
 
 
 def read_problem(inputs: Inputs) -> Loaded:
-    reading = start_reading(inputs)
-    tables = [path for path in (inputs.orders, inputs.roads, inputs.matrix, inputs.places) if path]
-    if len(tables) == 1 and not inputs.osm:
-        return _read_whole(inputs)
+    reading, data = start_reading(inputs), None
+    sources = inputs.roads, inputs.matrix, inputs.places, inputs.osm, inputs.times
+    is_alone = all(source is None for source in sources)
+    if is_alone and is_path(inputs.orders):
+        data = read_bytes(path := os.fsdecode(inputs.orders))
+        if whole := read_whole(data, source_name(path), inputs):
+            return Loaded(whole[0], partial(_where, whole[1], "", ()), Report((summary(whole[0]),)))
     if inputs.case is not None:
         raise InputError("--case is for a contest file, which has its own roads")
-    if inputs.osm and not inputs.places:
-        raise InputError("--osm needs --places, a list of names with latitudes and longitudes")
-    if inputs.metric and (inputs.roads or inputs.matrix or inputs.osm):
+    if inputs.metric and any(
+        each is not None for each in (inputs.roads, inputs.matrix, inputs.osm)
+    ):
         # There it can only say what kind of coordinates the places have.
         kinds = ("great-circle",) if inputs.osm else ("euclidean", "great-circle")
-        if not inputs.places or inputs.metric not in kinds:
+        if (inputs.places is None and inputs.osm is None) or inputs.metric not in kinds:
             raise InputError(f"--metric {inputs.metric} is for --places with no other distances")
-    shared = ("from", "to") * bool(inputs.roads) + ("name",) * bool(inputs.places)
-    for role in (role for role in shared if reading.columns.get(role, "").isdecimal()):
-        raise InputError(f"--column {role}: two tables have one; say which, as in orders.{role}=")
-    reading.paths, reading.names = tables, [str(inputs.home), str(inputs.end or "")]
-    return _read_tables(inputs, reading)
+    with _without_collecting():
+        return _read_tables(inputs, data, is_alone, reading)
 
 
-def _read_whole(inputs: Inputs) -> Loaded:
-    """A contest or TSPLIB file, which holds the whole problem."""
-    data, name = read_bytes(inputs.orders), source_name(inputs.orders)
-    text = decode_marked(data, name) or data.decode(errors="replace")
-    is_contest = re.match(r"\s*([-+]?[0-9.]+(\s|$)|$)", text)
-    if not is_contest and not is_tsplib(text):
-        raise InputError(
-            f"{name}, line 1: this is not a contest or TSPLIB file; a table of orders needs "
-            "--home and one of --roads, --matrix, --places or --osm "
-            "(which may name the same workbook)"
-        )
-    if inputs.home is not None or inputs.metric:
-        raise InputError(
-            f"{name} has its own home and distances; --home and --metric are for a table of "
-            "orders, with --roads, --matrix, --places or --osm"
-        )
-    if inputs.end is not None and not re.fullmatch("0*[1-9][0-9]{0,17}", str(inputs.end).strip()):
-        raise InputError(f"--end: places in {name} are numbers from 1, not {quoted(inputs.end)}")
-    end = None if inputs.end is None else int(str(inputs.end))
-    if not is_contest:
-        if inputs.case not in (None, 1):
-            raise InputError(f"--case: {name} is a TSPLIB file, which holds one case")
-        return Loaded(read_tsplib(text, name, end, inputs.open), lambda _: name)
-
-    cases, number = read_contest(data, name), 1 if inputs.case is None else inputs.case
-    if not 1 <= number <= len(cases):
-        raise InputError(f"{name} has {len(cases)} case(s), so there is no case {number}")
-    case, where = cases[number - 1], f"{name}, case {number}"
-    if end and end > case.size:
-        raise InputError(f"--end: places in {where} are 1 to {case.size}, not {end}")
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Millions of rows hold no cycles, and looking for some would triple the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
     try:
-        return Loaded(as_problem(case, end, inputs.open), lambda _: where)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
-def _read_tables(inputs: Inputs, reading: Reading) -> Loaded:
-    on_earth = None if inputs.metric is None else inputs.metric == "great-circle"
-    places = None
-    if inputs.places:
-        places = read_places(inputs.places, reading, True if inputs.osm else on_earth)
-    build: Callable[[], Travel]
-    rules, timed = read_rules(inputs, reading), None
-    if inputs.roads:
-        wants = (needs_times(inputs) or inputs.time_unit) and not (inputs.speed or inputs.times)
-        names, build, timed = read_roads(inputs.roads, reading, inputs.oneway, bool(wants))
-    elif inputs.matrix:
-        names, build = read_matrix(inputs.matrix, reading)
-    else:
-        assert places
-        names, build = places.names, partial(_points, places, inputs.metric)
-
-    vehicles = vehicles_table(inputs, reading)
-    ends = _ends(inputs, vehicles, names)
-    positions = [at for pair in ends for at in pair if at != ANYWHERE]
-    table = read_table(inputs.orders, ORDERS, reading)
-    unused = reading.columns.keys() - reading.columns_used
-    for flag in sorted(flag for flag in unused if reading.columns[flag] != NO_COLUMN):
-        reading.fault(f"--column {flag}", f"no table has a column {quoted(reading.columns[flag])}")
+def _read_tables(inputs: Inputs, data: bytes | None, is_alone: bool, reading: Reading) -> Loaded:
+    rules = read_rules(inputs, reading)
+    street_vehicle(inputs)  # its faults are told before any file is read
+    ways, table = _open_tables(inputs, data, is_alone, reading)
+    atlas = ways.atlas
+    vehicles = vehicles_table(inputs, reading, atlas.names.has if atlas.names.places else None)
+    _check_flags_used([table, vehicles, *ways.tables], reading)
     if is_fleet(inputs) and len(table) > MAX_FLEET_ORDERS:
         raise InputError(
             f"{table.name}: {len(table):,} orders; a fleet's limit is {MAX_FLEET_ORDERS:,}"
         )
-    fleet = FleetReader(inputs, rules, table, vehicles, reading) if is_fleet(inputs) else None
-    orders = orders_from_table(table, names, reading)
 
-    if places and inputs.osm:
-        from pillion.read.osm.network import read_osm
-
-        used = {names.match(str(place)) for order in orders for place in order[:2]}
-        travel: Travel = read_osm(str(inputs.osm), places, sorted(used.union(positions)), reading)
-    else:
-        travel = build()
-        if places and names is not places.names:
-            travel.geography = _geography(names, places)
-    travel.unit = travel.unit or unit_of(inputs.unit, "unit")
-    ends = [
-        (
-            travel.positions[names.places[home]],
-            end if end == ANYWHERE else travel.positions[names.places[end]],
+    pickups, drops = atlas.columns(table, {"from": "from_", "to": "to_"})
+    counts = read_counts(table, reading)
+    if not table.header and len(table) > 1 and max(pickups[0], drops[0]) < 0 <= pickups[1:].min():
+        reading.fault(
+            table.where(0), "if this is the header, use --column from=HEADER --column to=HEADER"
         )
-        for home, end in ends
-    ]
-    problem = replace(make_problem(travel, orders, travel.places[ends[0][0]]), end=ends[0][1])
-    timing = None
-    if inputs.speed is not None:
-        timing = by_speed(travel, inputs)
-    elif inputs.times is not None:
-        labels, build_times = read_matrix(inputs.times, reading)
-        reading.stop_at_faults()
-        times = build_times()
-        every = np.arange(len(times.places))
-        ticks = times.table(every, every)
-        size = SECONDS.get(times.unit or reading.time_unit, 1) / 10**times.scale.decimals
-        stops = np.concatenate([problem.pickups, problem.drops, np.ravel(ends)])
-        seconds = np.where(ticks < NO_WAY, ticks * size, np.nan)
-        timing = by_table(travel, labels, seconds, stops[stops >= 0], inputs, reading)
-    elif timed and isinstance(travel, Roads):
-        timing = timed(travel, minimizes_time(inputs))
-    elif needs_times(inputs):
-        if travel.unit not in SECONDS:
-            raise no_times(inputs)
-        timing = by_own_lengths(travel, travel.unit, inputs)
-    problem = replace(problem, timing=timing)
-    if fleet:
-        unit = "s" if minimizes_time(inputs) else travel.unit
-        problem = replace(problem, fleet=fleet.fleet(ends, int(problem.counts.sum()), unit))
-    grid = table.grid
-    return Loaded(problem, lambda order: grid.name if order is None else grid.where(order - 1))
+    homes, ends = _ends(inputs, vehicles, atlas)
+    fleet = FleetReader(inputs, rules, table, vehicles, reading) if is_fleet(inputs) else None
+    reading.stop_at_faults()
+    _leave_out_unlocated(table, (pickups, drops), counts, homes[0], reading)
+    if split := atlas.split_names:
+        reading.notes.append(
+            f"one name at several positions makes several places, as NAME (2): {listing(split, 3)}"
+        )
+
+    is_stop = np.zeros(len(atlas.names.places), dtype=bool)
+    for positions in (pickups, drops, homes, ends[ends != ANYWHERE]):
+        is_stop[positions] = True
+    travel, timing, stops = ways.build(np.flatnonzero(is_stop))
+    moved = np.full(len(is_stop) + 1, ANYWHERE)  # the last entry serves ANYWHERE itself
+    moved[:-1][is_stop] = stops
+    pickups, drops, homes, ends = (moved[each] for each in (pickups, drops, homes, ends))
+    places = (map(travel.places.__getitem__, side.tolist()) for side in (pickups, drops))
+    orders = make_orders(next(places), next(places), counts, read_labels(table))
+    pairs = list(zip(homes.tolist(), ends.tolist(), strict=True))
+    cost_unit = "s" if minimizes_time(inputs) else travel.unit
+    problem = Problem(
+        travel, orders, pickups, drops, counts, *pairs[0],
+        timing=timing, fleet=fleet.fleet(pairs, int(counts.sum()), cost_unit) if fleet else None,
+    )  # fmt: skip
+    warn_of_unused(inputs, table, reading)
+    tables = [table, *ways.tables, *[vehicles] * bool(vehicles.header)]
+    where = partial(_where, table.name, table.grid.noun, table.lines)
+    return Loaded(problem, where, make_report(problem, tables, ways.about, reading))
 
 
-def _ends(inputs: Inputs, vehicles: Table, names: Names) -> list[tuple[int, int]]:
-    def position(role: str, row: int) -> int | None:
-        cell = vehicles.column(role)[row].strip() if role in vehicles.columns else ""
-        if role == "end" and cell.lower() == "open":
-            return ANYWHERE
-        if cell:
-            return int(names.find([cell], lambda _: vehicles.where(row))[0])
-        given = getattr(inputs, role)
-        return None if given is None else int(names.find([str(given)], lambda _: f"--{role}")[0])
+def _open_tables(
+    inputs: Inputs, data: bytes | None, is_alone: bool, reading: Reading
+) -> tuple[Ways, Table]:
+    """The orders are looked at first, and read last: each side settles doubts of the other."""
+    if is_frame(inputs.orders):
+        check_number(len(inputs.orders), "the orders DataFrame")
+    rows = None if is_path(inputs.orders) or is_frame(inputs.orders) else rows_table(inputs.orders)
+    grid = open_grid(inputs.orders, ORDERS, reading, data) if rows is None else rows.grid
+    has_points = _has_points(grid, reading)
+    if is_alone and not has_points:
+        raise InputError(
+            f"{grid.where(0)}: this is not a contest or TSPLIB file, and there are no coordinates "
+            f"among {listing(find_layout(grid, ORDERS, reading).header or grid.start[0], 30)}; a "
+            f"table of orders "
+            "needs from_lat, from_lon, to_lat and to_lon, or one of --roads, --matrix, --places or "
+            "--osm (which may name the same workbook)"
+        )
+    ways = Ways(inputs, reading, Mentions(grid, reading), has_points)
+    names = ways.atlas.names
+    table = (
+        orders_table(grid, reading, names.has if names.places else None) if rows is None else rows
+    )
+    if not ways.atlas.places and (
+        missing := [role for role in ("from", "to") if role not in table]
+    ):
+        raise InputError(
+            f"{table.name}: roads and tables of distances know places by name, but there is no "
+            f"column "
+            f"for {missing[0]!r} among {listing(table.header or (), 30)}; name it with --column "
+            f"{missing[0]}=HEADER"
+        )
+    if not names.places:
+        prefer_typed_names(table, reading)
+    return ways, table
 
-    ends = []
-    for row in range(len(vehicles)):
-        home, end = position("home", row), position("end", row)
-        if home is None:
+
+def _has_points(grid: Grid, reading: Reading) -> bool:
+    header, _, body = find_layout(grid, ORDERS, reading)
+    found = Chooser(header or [], grid.start[body:], ORDERS, reading, None).choose()
+    firsts = Sample(grid.start[body:], found.get("from", [0])[0])
+    is_pairs = firsts.share(lambda cell: parse_point(cell, True) is not None) > 0.5
+    return is_pairs or any(f"from_{axis}" in found for axis in ("lat", "x", "latlon"))
+
+
+def _check_flags_used(tables: list[Table], reading: Reading) -> None:
+    for key, wanted in sorted(reading.columns.items()):
+        if key not in reading.columns_used and wanted != NO_COLUMN:
+            name, _, role = key.rpartition(".")
+            owners = [
+                t for t in tables if role in t.kind.roles and name in ("", t.kind.name) and t.header
+            ]
+            has = "".join(f"; {t.name} has {listing(t.header or (), 30)}" for t in owners)
+            reading.fault(f"--column {key}", f"no table has a column {quoted(wanted)}{has}")
+
+
+def _ends(inputs: Inputs, vehicles: Table, atlas: Atlas) -> tuple[Ints, Ints]:
+    """Where each row of vehicles starts and finishes. A blank cell falls back on the flag."""
+    is_open = np.zeros(len(vehicles), dtype=bool)
+    if "end" in vehicles and "open" not in atlas.names.places:
+        at = vehicles.found["end"][0]
+        is_open[:] = [
+            cell.strip().lower() in ("open", "anywhere") for cell in vehicles.column("end")
+        ]
+        for row in np.flatnonzero(is_open).tolist():
+            vehicles.rows[row] = [*vehicles.rows[row][:at], "", *vehicles.rows[row][at + 1 :]]
+    homes, ends = atlas.columns(vehicles, {"home": "", "end": "end_"}, is_optional=True)
+    if inputs.home is not None:
+        homes[homes == NOWHERE] = atlas.typed(inputs.home, "--home")
+    elif (homes == NOWHERE).any():
+        if not vehicles.header:
             raise InputError("say where the round starts with --home PLACE")
-        ends.append((home, end if end is not None else ANYWHERE if inputs.open else home))
-    return ends
+        where = vehicles.where(int(np.argmax(homes == NOWHERE)))
+        raise InputError(f"{where}: this vehicle has no home; give it one, or use --home PLACE")
+    if inputs.end is not None:
+        ends[ends == NOWHERE] = atlas.typed(inputs.end, "--end")
+    ends = np.where(ends == NOWHERE, ANYWHERE if inputs.open else homes, ends)
+    return homes, np.where(is_open, ANYWHERE, ends)
 
 
-def _points(places: Places, metric: str | None) -> Points:
-    rows = places.coordinates[:, ::-1] if places.is_lonlat else places.coordinates
-    coordinates = dict(zip(places.names.places, rows.tolist(), strict=True))
-    try:
-        points = Points(coordinates, "great-circle" if places.is_lonlat else metric or "euclidean")
-    except InputError as error:
-        raise InputError(f"{places.grid.name}: {error}") from None
-    points.unit = points.unit or places.unit
-    return points
+def _leave_out_unlocated(
+    table: Table, sides: tuple[Ints, Ints], counts: Ints, home: int, reading: Reading
+) -> None:
+    """Such an order keeps its number, with no loads."""
+    rows = np.flatnonzero((sides[0] == NOWHERE) | (sides[1] == NOWHERE))
+    if not len(rows):
+        return
+    where = table.where_all(rows.tolist())
+    cause = f"{where}: an end has no coordinates, or latitude 0 and longitude 0"
+    if len(rows) == len(table):
+        raise InputError(cause)
+    warn(f"{cause}; left out: {counted(len(rows), 'order')}")
+    reading.notes.append(f"left out for want of coordinates: {counted(len(rows), 'order')}")
+    counts[rows] = 0
+    for side in sides:
+        side[rows] = home
 
 
-def _geography(names: Names, places: Places) -> Geography:
-    """Coordinates for the places of another table."""
-    rows = np.vstack([places.coordinates, [np.nan, np.nan]])  # the last row serves unknown names
-    return Geography(rows[[places.names.match(name) for name in names.places]], places.is_lonlat)
+def _where(name: str, noun: str, lines: Sequence[int], order: int | None) -> str:
+    return name if order is None or not lines else f"{name}, {noun} {lines[order - 1]}"

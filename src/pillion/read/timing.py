@@ -1,19 +1,27 @@
 """Where a job's driving times come from: a speed, a table of times, or the distances' own."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
-from pillion.model.arrays import NO_WAY, Floats, Ints, ints
+from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, ints
 from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH, MAX_ROAD_TOTAL, MAX_TABLE_PLACES
 from pillion.model.timing import Timing
 from pillion.model.travel import Travel
 from pillion.model.units import METRES, SECONDS
 from pillion.read.inputs import Inputs
 from pillion.read.options import is_fleet, speeds_of
-from pillion.read.tables.names import UNKNOWN, Names
-from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.entries import checked_entries
+from pillion.read.tables.grid import cell_text
+from pillion.read.tables.matrix import Square
+from pillion.read.tables.measures import Need
+from pillion.read.tables.names import Names
+from pillion.read.tables.reading import Reading
+from pillion.read.tables.roads import RoadList
 from pillion.travel.points import Points
+from pillion.travel.roads import Roads
 from pillion.travel.timing import ByAxis, BySpeed, ByTable
 
 
@@ -23,6 +31,13 @@ def minimizes_time(inputs: Inputs) -> bool:
 
 def needs_times(inputs: Inputs) -> bool:
     return is_fleet(inputs) or minimizes_time(inputs)
+
+
+def need_of_own_times(inputs: Inputs) -> Need:
+    """Whether the times that come with the distances are wanted."""
+    if inputs.speed is not None or inputs.times is not None:
+        return Need.NO
+    return Need.YES if needs_times(inputs) or inputs.time_unit else Need.IF_CLEAR
 
 
 def no_times(inputs: Inputs) -> InputError:
@@ -60,18 +75,73 @@ def by_own_lengths(travel: Travel, unit: str, inputs: Inputs) -> Timing:
     return BySpeed(travel, pace, minimizes_time=minimizes_time(inputs))
 
 
-def by_table(
-    travel: Travel, names: Names, seconds: Floats, stops: Ints, inputs: Inputs, reading: Reading
+def _by_names(
+    travel: Travel,
+    stops: Ints,
+    names: Names,
+    seconds: Callable[[Ints], Floats],
+    inputs: Inputs,
+    reading: Reading,
 ) -> Timing:
-    """`seconds` has a row and a column for each of `names`, and NaN where there is no way."""
-    rows = np.zeros(len(travel.places), np.int64)
-    for stop in np.unique(stops).tolist():
-        rows[stop] = names.match(name := str(travel.places[stop]))
-        if rows[stop] == UNKNOWN:
-            reading.fault("--times", f"{quoted(name)} is not a place in {names.source}")
+    """`seconds` gives the table between some of the `names`, with NaN where there is no way."""
+    labels = [cell_text(travel.places[stop]) for stop in stops.tolist()]
+    found = names.find(labels, lambda _: "--times")
     reading.stop_at_faults()
-    missing = np.isnan(seconds)
+    return _by_rows(travel, stops, seconds(found), inputs)
+
+
+def _by_rows(travel: Travel, stops: Ints, seconds: Floats, inputs: Inputs) -> Timing:
+    rows, missing = np.zeros(len(travel.places), np.int64), np.isnan(seconds)
+    rows[stops] = np.arange(len(stops))
     # A microsecond is a float's error, and no reason to round up.
     whole = ints(np.ceil(np.round(np.where(missing, 0, seconds), 6)))
     whole[missing] = NO_WAY
     return ByTable(travel, whole, rows, minimizes_time=minimizes_time(inputs))
+
+
+def by_square(
+    travel: Travel, stops: Ints, square: Square, inputs: Inputs, reading: Reading
+) -> Timing:
+    def seconds(rows: Ints) -> Floats:
+        assert square.seconds is not None
+        return checked_entries(square, square.seconds, rows, "time", reading)[np.ix_(rows, rows)]
+
+    if square.lengths is not None:  # the distances' own times
+        return _by_rows(travel, stops, seconds(stops), inputs)
+    return _by_names(travel, stops, square.names, seconds, inputs, reading)
+
+
+def by_travel(
+    travel: Travel, stops: Ints, times: Travel, inputs: Inputs, reading: Reading
+) -> Timing:
+    """`times` is a caller's own Matrix, Roads or Points, whose lengths are times."""
+    if len(stops) > MAX_TABLE_PLACES:
+        raise InputError(f"--times: {len(stops):,} places; the limit is {MAX_TABLE_PLACES:,}")
+    size = SECONDS.get(times.unit) or SECONDS[reading.time_unit or "s"]
+
+    def seconds(rows: Ints) -> Floats:
+        ticks = times.table(rows, rows)
+        return np.where(ticks < NO_WAY, ticks * (size / 10**times.scale.decimals), np.nan)
+
+    return _by_names(
+        travel, stops, Names.of(times.places, "--times", reading), seconds, inputs, reading
+    )
+
+
+def by_roads(travel: Roads, roads: RoadList, inputs: Inputs) -> Timing:
+    from pillion.travel.timed_roads import TimedRoads
+
+    assert roads.seconds is not None
+    ticks, back = ints(np.rint(roads.lengths * 10.0**travel.scale.decimals)), ~roads.oneway
+    arcs = Arcs.joined(
+        Arcs(roads.tails, roads.heads, ticks), Arcs(roads.heads, roads.tails, ticks).take(back)
+    )
+    times = np.append(roads.seconds, roads.seconds[back])
+    room = min(10**6, MAX_LENGTH / times.max(initial=1), MAX_ROAD_TOTAL / max(1, times.sum()))
+    if room < 1:
+        raise InputError(f"the roads' times add up to more than {MAX_ROAD_TOTAL:,} seconds")
+    parts = 1  # of a second
+    while 10 * parts <= room and (np.abs(times - np.rint(times * parts) / parts) > 1e-7).any():
+        parts *= 10
+    whole, pace = ints(np.rint(times * parts)), Fraction(1, parts)
+    return TimedRoads(travel, arcs, whole, pace, minimizes_time=minimizes_time(inputs))

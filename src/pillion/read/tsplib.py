@@ -1,13 +1,14 @@
-"""TSPLIB files: ATSP, and symmetric TSP with explicit or EUC_2D weights."""
+"""TSPLIB files: ATSP, and symmetric TSP with explicit weights or two coordinates."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
-from pillion.model.limits import MAX_ORDERS, MAX_TABLE_PLACES
+from pillion.model.limits import MAX_LENGTH, MAX_ORDERS, MAX_TABLE_PLACES
 from pillion.model.problem import Problem, make_problem
 from pillion.model.travel import Geography, Travel
 from pillion.travel.matrix import Matrix
@@ -26,6 +27,22 @@ _HALVES = {
     for diagonal in ("", "_DIAG")
     for way in ("ROW", "COL")
 }
+
+
+def _geographical(point: Floats, points: Floats) -> Floats:
+    """Kilometres, with TSPLIB's own values of pi and of the Earth's radius."""
+    (lat, lon), (lats, lons) = 3.141592 * point / 180, (3.141592 * points / 180).T
+    across = np.cos(lon - lons)
+    cosine = 0.5 * ((1 + across) * np.cos(lat - lats) - (1 - across) * np.cos(lat + lats))
+    return np.asarray(np.trunc(6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1))
+
+
+_FORMULAS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "CEIL_2D": lambda point, points: np.ceil(np.sqrt(((points - point) ** 2).sum(axis=1))),
+    "ATT": lambda point, points: np.ceil(np.sqrt(((points - point) ** 2).sum(axis=1) / 10)),
+    "GEO": _geographical,
+}
+"""The distances from one city to all."""
 
 
 def is_tsplib(text: str) -> bool:
@@ -66,17 +83,17 @@ class _File:
 
     def travel(self) -> Travel:
         self._choice("TYPE", "ATSP", "TSP")
-        is_explicit = self._choice("EDGE_WEIGHT_TYPE", "EXPLICIT", "EUC_2D") == "EXPLICIT"
+        weights = self._choice("EDGE_WEIGHT_TYPE", "EXPLICIT", "EUC_2D", *_FORMULAS)
         for section in self._sections.keys() - _SECTIONS:
             raise self._fault(section, f"{section} is not supported")
-        dimension, limit = (
-            self._setting("DIMENSION"),
-            MAX_TABLE_PLACES if is_explicit else MAX_ORDERS,
-        )
+        dimension = self._setting("DIMENSION")
+        limit = MAX_ORDERS if weights == "EUC_2D" else MAX_TABLE_PLACES
         if not re.fullmatch("[0-9]{1,9}", dimension) or not 1 <= int(dimension) <= limit:
             raise self._fault("DIMENSION", f"DIMENSION is {dimension!r}, not from 1 to {limit:,}")
         size = int(dimension)
-        if not is_explicit:
+        if weights in _FORMULAS:
+            return self._by_formula(weights, self._coordinates("NODE_COORD_SECTION", size))
+        if weights == "EUC_2D":
             points = dict(enumerate(self._coordinates("NODE_COORD_SECTION", size).tolist(), 1))
             try:
                 return Points(points, decimals=0)
@@ -89,6 +106,17 @@ class _File:
             raise self._fault("EDGE_WEIGHT_SECTION", str(error)) from None
         if "DISPLAY_DATA_SECTION" in self._sections:
             matrix.geography = Geography(self._coordinates("DISPLAY_DATA_SECTION", size))
+        return matrix
+
+    def _by_formula(self, weights: str, points: Floats) -> Matrix:
+        if not (np.abs(points) <= MAX_LENGTH / 4).all():
+            raise self._fault("NODE_COORD_SECTION", "a coordinate is too large")
+        if is_geo := weights == "GEO":  # written as degrees.minutes
+            points = np.trunc(points) + 5 * (points - np.trunc(points)) / 3
+        rows = [_FORMULAS[weights](point, points) for point in points]
+        matrix = Matrix(rows, range(1, len(points) + 1))
+        is_on_earth = is_geo and bool((np.abs(points) <= (90, 180)).all())
+        matrix.geography = Geography(points[:, ::-1] if is_geo else points, is_on_earth)
         return matrix
 
     def _table(self, size: int) -> Floats:

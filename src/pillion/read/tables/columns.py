@@ -1,75 +1,192 @@
-"""Which column plays which role: by its header, or by a --column flag."""
+"""Which column plays which role: by a --column flag, or by its header and what it holds."""
 
-from pillion.model.errors import InputError
+import re
+
+from pillion.read.tables.content import Known, Sample
 from pillion.read.tables.grid import Row
-from pillion.read.tables.headers import ORDERS, PLACES, Kind, fit
-from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.headers import EXACT, STRONG, fit, is_on_side, meanings_of, plain, words_of
+from pillion.read.tables.reading import Reading
+from pillion.read.tables.vocabulary import NOT_COUNTS, ORDERS, ROADS, VEHICLES, Kind
 
 NO_COLUMN = "none"
 """As a flag's value: the table has no such column, whatever its headers say."""
-
-
-def candidate_columns(row: Row, kind: Kind, reading: Reading) -> dict[str, list[int]]:
-    """For each role, the cells that name it best. A flag's choice shuts out all others."""
-    row, found = row[:200], {}
-    for role in kind.roles:
-        wanted = reading.columns.get(flag_for(role, kind, reading), "").casefold().strip()
-        same = [at for at, cell in enumerate(row) if wanted and cell.casefold().strip() == wanted]
-        if 0 <= (number := numbered_column(role, kind, reading)) < len(row):
-            found[role] = [number]
-        elif same and number < 0:
-            found[role] = same
-    taken = {at for cells in found.values() for at in cells}
-    for role, names in kind.roles.items():
-        fits = [0 if at in taken else fit(cell, names) for at, cell in enumerate(row)]
-        is_off = reading.columns.get(flag_for(role, kind, reading)) == NO_COLUMN
-        if role not in found and not is_off and (best := max(fits, default=0)):
-            found[role] = [at for at, each in enumerate(fits) if each == best]
-    return found
-
-
-def settle_columns(
-    found: dict[str, list[int]], header: Row, where: str, kind: Kind, reading: Reading
-) -> dict[str, int]:
-    for role, cells in found.items():
-        flag = flag_for(role, kind, reading)
-        if reading.columns.get(flag, "").casefold().strip() in (
-            header[cells[0]].casefold().strip(),
-            str(cells[0] + 1),
-        ):
-            reading.columns_used.add(flag)
-        # Any of several labels serves to name an order.
-        if len(cells) > 1 and (kind, role) != (ORDERS, "name") and role != "time":
-            names = " and ".join(f"{at + 1} {quoted(header[at])}" for at in cells)
-            raise InputError(
-                f"{where}: columns {names} could each be the {role!r}; "
-                f"choose with --column {kind.name}.{role}=HEADER (or its number)"
-            )
-    return {role: cells[0] for role, cells in found.items()}
-
-
-def missing_roles(kind: Kind, found: dict[str, list[int]]) -> list[str]:
-    if kind is PLACES and "latlon" in found:
-        return [] if "name" in found else ["name"]
-    on_earth = kind is PLACES and {"lat", "lon"} & set(found) and not {"x", "y"} <= set(found)
-    required = ("name", "lat", "lon") if on_earth else kind.required
-    return [role for role in required if role not in found]
+Found = dict[str, list[int]]
+"""For each role, the columns that fit it equally well."""
+_WIDEST = 200
+_ENDS = ("from", "to")
 
 
 def flag_for(role: str, kind: Kind, reading: Reading) -> str:
     return qualified if (qualified := f"{kind.name}.{role}") in reading.columns else role
 
 
-def numbered_column(role: str, kind: Kind, reading: Reading) -> int:
-    wanted = reading.columns.get(flag_for(role, kind, reading), "")
-    return int(wanted) - 1 if wanted.isdecimal() and len(wanted) < 6 else -1
+def wanted_for(role: str, kind: Kind, reading: Reading) -> str:
+    return reading.columns.get(flag_for(role, kind, reading), "").strip()
 
 
-def header_words(row: Row, found: dict[str, list[int]], kind: Kind, reading: Reading) -> list[str]:
-    """The cells that were found by their words, not by a column number."""
-    cells = {role: row[at[0]].strip() for role, at in found.items()}
-    return [
-        cell
-        for role, cell in cells.items()
-        if numbered_column(role, kind, reading) < 0 or fit(cell, kind.roles[role])
-    ]
+def numbered_columns(kind: Kind, reading: Reading) -> dict[str, int]:
+    wanted = (
+        {role: wanted_for(role, kind, reading) for role in kind.roles} if reading.columns else {}
+    )
+    return {role: int(n) - 1 for role, n in wanted.items() if re.fullmatch("0*[1-9][0-9]{0,4}", n)}
+
+
+def missing_roles(kind: Kind, found: Found) -> list[str]:
+    """Of the set of roles that is nearest to being whole."""
+    lacking = [([r for r in roles if r not in found], roles) for roles in kind.required]
+    return min(lacking, key=lambda each: (bool(each[0]), len(each[0]) - len(each[1])))[0]
+
+
+def is_header(row: Row, kind: Kind, reading: Reading) -> bool:
+    """Whether its words alone name all the columns that the table needs."""
+    row = [cell for cell in row[:_WIDEST] if not cell.isdecimal()]
+    found = _flagged(row, kind, reading, {})
+    for role in {role for roles in kind.required for role in roles} - set(found):
+        if columns := [at for at, cell in enumerate(row) if fit(cell, kind.roles[role])]:
+            found[role] = columns
+    return not missing_roles(kind, found)
+
+
+def _flagged(header: Row, kind: Kind, reading: Reading, numbered: dict[str, int]) -> Found:
+    found = {role: [at] for role, at in numbered.items() if at < len(header)}
+    for role in kind.roles if reading.columns else ():
+        wanted = " ".join(wanted_for(role, kind, reading).casefold().split())
+        same = [at for at, cell in enumerate(header) if " ".join(cell.casefold().split()) == wanted]
+        if wanted and same and role not in numbered:
+            found[role] = same
+    return found
+
+
+class Chooser:
+    """`known` tells the places of the other tables, if there are any."""
+
+    def __init__(
+        self, header: Row, rows: list[Row], kind: Kind, reading: Reading, known: Known | None
+    ) -> None:
+        self._header, self._kind, self._reading, self._known = header, kind, reading, known
+        self._samples = [Sample(rows, at) for at in range(min(len(header), _WIDEST))]
+        self.flagged = _flagged(header, kind, reading, numbered_columns(kind, reading))
+        taken = {at for columns in self.flagged.values() for at in columns}
+        self._free = [at for at in range(len(self._samples)) if at not in taken]
+        self.by_content: list[str] = []
+        """The ends whose headers did not say which they are."""
+
+    def choose(self) -> Found:
+        found = dict(self.flagged)
+        for role, names in self._kind.roles.items():
+            if role in found or wanted_for(role, self._kind, self._reading) == NO_COLUMN:
+                continue
+            # A column of times that is named as the length still gives the times.
+            free = range(len(self._samples)) if role == "time" else self._free
+            fits = {at: fit(self._header[at], names) for at in free}
+            ranks = {at: self._rank(role, at, each) for at, each in fits.items()}
+            if best := max(filter(None, ranks.values()), default=None):
+                found[role] = [at for at, rank in ranks.items() if rank == best]
+        if self._kind is ORDERS:
+            self._ends_by_content(found)
+        if self._kind is ROADS and not found.keys() & {"oneway", "twoway"}:
+            worded = [at for at in self._free if self._samples[at].are_directions]
+            if worded and wanted_for("oneway", ROADS, self._reading) != NO_COLUMN:
+                found["oneway"] = worded
+        return found
+
+    def _rank(self, role: str, at: int, fits: int) -> tuple[float, ...] | None:
+        """None for a column that cannot play the role."""
+        header, sample = self._header[at], self._samples[at]
+        if role in _ENDS and self._known and (fits or is_on_side(header, role)):
+            share = sample.share(self._known)
+            if share >= 0.5:
+                return 1, fits > 1 and share > 0.9, share, fits
+        if not fits or not self._can_be(role, header, sample, fits):
+            return None
+        if role in _ENDS or role in ("name", "home", "end"):
+            words = words_of(header)[0]
+            is_label = not meanings_of(header) & {"address", "number"}
+            return 0, bool(sample.cells), fits, is_label, "name" in words or not sample.are_numbers
+        if role == "length":
+            return fits, not fit(header, ROADS.roles["time"])
+        return fits, bool(sample.cells)
+
+    def _can_be(self, role: str, header: str, sample: Sample, fits: int) -> bool:
+        part = re.sub("^(from|to|drop|end)_", "", role)
+        meanings = meanings_of(header)
+        if role in (*_ENDS, "home", "end"):
+            return not sample.are_moments or self._kind not in (ORDERS, VEHICLES)
+        if role == "name":
+            return fits >= STRONG or not (
+                sample.are_moments or (plain(header) == "nombre" and sample.are_numbers)
+            )
+        if role == "count":
+            return self._can_count(header, sample, fits)
+        if part == "latlon":
+            return sample.are_pairs
+        if role in ("start", "finish"):
+            is_place = self._known is not None and sample.share(self._known) >= 0.5
+            return sample.are_moments or (not is_place and (role == "finish" or sample.are_numbers))
+        if role in ("hours", "shift"):
+            return sample.have_ranges == (role == "hours") and (fits == EXACT or sample.have_digits)
+        if (whole := "".join(words_of(header)[0])) == role.replace("_", ""):
+            return True
+        if part in ("lat", "lon", "x", "y", "z"):
+            return fits > 1 or sample.have_digits
+        if part in ("load_time", "unload_time"):
+            return sample.have_digits and not sample.are_times_of_day
+        if part.removesuffix("_date") in (
+            "earliest",
+            "latest",
+            "window",
+            "date",
+            "start",
+            "finish",
+        ):
+            if meanings & {"earliest", "latest", "window", "due"}:
+                return sample.have_digits
+            if role == "drop_window":  # a single moment there is a deadline, or a mere record
+                return sample.have_ranges
+            if meanings & {"load", "loading", "unloading"} and "time" in meanings:
+                return sample.are_times_of_day and whole not in ("loadtime", "unloadtime")
+            return sample.are_moments
+        return True
+
+    def _can_count(self, header: str, sample: Sample, fits: int) -> bool:
+        """Weights and money are no numbers of trips."""
+        words = re.findall(r"[^\W_]+|[€$£]", plain(header[:80]))
+        if NOT_COUNTS.intersection(words):
+            return False
+        is_amount = bool(
+            {"quantity", "qty", "amount", "ilosc", "menge", "quantite", "cantidad"} & set(words)
+        )
+        if is_amount and self._kind is ORDERS and any(each.are_measures for each in self._samples):
+            return False
+        if "amount" in words:  # mostly money
+            return (
+                words == ["amount"] and sample.are_whole and sample.share(lambda c: len(c) < 3) == 1
+            )
+        if {"volume", "flow"} & set(words):  # in transport models, the trips between two zones
+            return any("zone" in words_of(other)[0] for other in self._header[:_WIDEST])
+        return fits >= STRONG or sample.are_whole
+
+    def _ends_by_content(self, found: Found) -> None:
+        """Where no header leads to known places, the columns that hold them do."""
+        if not (known := self._known):
+            return
+        shares = [sample.share(known) for sample in self._samples]
+        lost = [
+            role
+            for role in _ENDS
+            if role not in self.flagged
+            and not found.keys() & {f"{role}_lat", f"{role}_x", f"{role}_latlon"}
+            and not any(shares[at] or not self._samples[at].cells for at in found.get(role, ()))
+        ]
+        used = {at for role, columns in found.items() if role not in lost for at in columns}
+        is_called = any(role in found for role in lost)
+        holders = [
+            at
+            for at in self._free
+            if at not in used
+            and shares[at] > 0.8
+            and not (is_called and self._samples[at].are_numbers)
+        ]
+        if lost and len(holders) == len(lost):
+            found |= {role: [at] for role, at in zip(lost, holders, strict=True)}
+            self.by_content = lost

@@ -1,131 +1,203 @@
-"""The labelled table of distances, rows = from."""
+"""A table of distances or of times: square with rows = from, or a list of pairs, or a router's."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from pillion.model.arrays import Floats, Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_TABLE_PLACES
 from pillion.model.messages import warn
-from pillion.read.tables.columns import candidate_columns, missing_roles
-from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
-from pillion.read.tables.headers import MATRIX, ROADS, words_of
-from pillion.read.tables.names import UNKNOWN, Names, tidy
-from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.opening import read_grid
+from pillion.model.units import METRES, SECONDS
+from pillion.read.tables.content import NO_WAY_WORDS, is_number
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, Number, cell_at, used_width
+from pillion.read.tables.headers import words_of
+from pillion.read.tables.layout import find_table
+from pillion.read.tables.measures import Need, read_measures, read_times
+from pillion.read.tables.mentions import Mentions
+from pillion.read.tables.names import UNKNOWN, Names
+from pillion.read.tables.numbers import NumberReader, read_seconds
 from pillion.read.tables.reading import Reading, quoted
-from pillion.read.tables.roads import check_lengths
-from pillion.travel.matrix import Matrix
-
-_NO_WAY = (
-    "",
-    "-",
-    "–",
-    "—",
-    "x",
-    "na",
-    "n/a",
-    "nan",
-    "none",
-    "null",
-    "inf",
-    "infinity",
-    "∞",
-    "brak",
-)
+from pillion.read.tables.routers import RouterGrid
+from pillion.read.tables.square import is_list_of_pairs, square_layout
+from pillion.read.tables.table import Table
+from pillion.read.tables.vocabulary import TIMES, Kind
 
 
-def read_matrix(path: str, reading: Reading) -> tuple[Names, Callable[[], Matrix]]:
-    """The places, and a way to build the table once every file is known to be free of faults."""
-    grid = read_grid(path, MATRIX, reading, lambda row: len(row) > 2 and not row[0].strip())
-    if len(grid.rows) > MAX_TABLE_PLACES + LOOK_AHEAD:
-        raise InputError(f"{grid.name}: the limit is {MAX_TABLE_PLACES:,} places; try --roads")
-    if not missing_roles(ROADS, candidate_columns(grid.rows[0], ROADS, Reading())):
-        raise InputError(f"{grid.where(0)}: this is a list of from, to and length; use --roads")
-    top, labels_at, header = _layout(grid)
-    rows = grid.rows[top:]
-    names = Names(f"the rows of {grid.name}", reading)
+class Square(NamedTuple):
+    """NaN is no way. At least one of the two tables is there."""
 
-    def row_at(row: int) -> str:
-        return grid.where(top + row)
+    names: Names
+    lengths: Floats | None
+    seconds: Floats | None
+    unit: str
+    where: Callable[[int, int], str]
+    table: Table | None = None
+    """If it was a list of pairs."""
+    lonlat: Floats | None = None
 
-    positions = names.define([_cell(row, labels_at) for row in rows], row_at).tolist()
-    # A column that no row is named after is left out, like any other extra column.
+
+class SquareReader:
+    """`listed` are the names in --places, which a table without labels may follow."""
+
+    def __init__(
+        self, reading: Reading, mentions: Mentions, listed: list[str], times: Need
+    ) -> None:
+        self._reading, self._mentions, self._listed, self._times = reading, mentions, listed, times
+
+    def read(self, grid: Grid, kind: Kind) -> Square:
+        if isinstance(grid, RouterGrid):
+            return self._routed(grid, kind)
+        start = grid.start[:LOOK_AHEAD] or grid.rows[:LOOK_AHEAD]
+        width, is_labelled = max(map(used_width, start)), not is_number(start[0][0])
+        if width - is_labelled > MAX_TABLE_PLACES and grid.exceeds(MAX_TABLE_PLACES):
+            raise _too_many(grid.name)
+        if is_list_of_pairs(grid, width, kind, self._reading):
+            return self._pairs(find_table(grid, kind, self._reading))
+        return self._square(grid, kind)
+
+    def _unlabelled(self, grid: Grid, size: int, own: list[str]) -> Names:
+        """Places count from 0, unless the orders know them by the names of a list as long."""
+        options = {"count from 0": [str(at) for at in range(size)]}
+        for how, labels in (
+            ("are its addresses", own),
+            ("are those of --places, in order", self._listed),
+        ):
+            options |= {how: labels} if len(set(labels)) == size == len(labels) else {}
+        how = max(options, key=lambda how: self._mentions.share_among(options[how]))
+        self._reading.notes.append(f"{grid.name}: it has no labels, so its places {how}")
+        return Names.of(options[how], grid.name, self._reading)
+
+    def _routed(self, grid: RouterGrid, kind: Kind) -> Square:
+        lengths, seconds = None if kind is TIMES else grid.lengths, grid.seconds
+        if lengths is not None and self._times is Need.NO:
+            seconds = None
+        if (either := seconds if lengths is None else lengths) is None:
+            raise InputError(f"{grid.name}: it has no durations; ask the router for them")
+        names = self._unlabelled(grid, len(either), grid.addresses)
+
+        def where(row: int, column: int) -> str:
+            return (
+                f"{grid.name}, from {quoted(names.places[row])} to {quoted(names.places[column])}"
+            )
+
+        return Square(names, lengths, seconds, grid.unit, where, lonlat=grid.lonlat)
+
+    def _pairs(self, table: Table) -> Square:
+        reading = self._reading
+        names, cells = Names(table.name, reading), [""] * (2 * len(table))
+        cells[::2], cells[1::2] = table.column("from"), table.column("to")
+        ends = names.define(cells, lambda at: table.where(at // 2))
+        if (size := len(names.places)) > MAX_TABLE_PLACES:
+            raise _too_many(table.name)
+        lengths, seconds, unit = None, None, ""
+        if table.kind is TIMES:
+            seconds = read_times(table, "time", reading, NO_WAY_WORDS, "s")
+        else:
+            lengths, seconds, unit = read_measures(table, reading, self._times, NO_WAY_WORDS)
+        reading.stop_at_faults()
+        keys = ends[::2] * size + ends[1::2]
+        pairs, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+
+        def filled(values: Floats | None) -> Floats | None:
+            if values is None:
+                return None
+            for at in np.flatnonzero(np.abs(values - values[firsts[inverse]]) > 0).tolist():
+                line = table.lines[firsts[inverse[at]]]
+                reading.fault(table.where(at), f"this pair has another entry in row {line}")
+            square = np.full(size * size, np.nan)
+            square[keys] = values
+            return square.reshape(size, size)
+
+        def where(row: int, column: int) -> str:
+            return table.where(firsts[np.searchsorted(pairs, row * size + column)])
+
+        if (
+            size > 1
+            and not np.isin(ends[1::2] * size + ends[::2], keys[ends[::2] != ends[1::2]]).any()
+        ):
+            warn(
+                f"{table.name}: no pair is listed both ways, and none is mirrored; --roads reads "
+                f"each row as a two-way road"
+            )
+        return Square(names, filled(lengths), filled(seconds), unit, where, table)
+
+    def _square(self, grid: Grid, kind: Kind) -> Square:
+        reading = self._reading
+        top, labels_at, header = square_layout(grid, self._mentions)
+        rows = grid.rows[top:]
+        if len(rows) > MAX_TABLE_PLACES:
+            raise _too_many(grid.name)
+
+        def row_at(row: int) -> str:
+            return grid.where(top + row)
+
+        if labels_at is not None:
+            names = Names(f"the rows of {grid.name}", reading)
+            positions = names.define([cell_at(row, labels_at) for row in rows], row_at)
+            order = _columns_of(names, positions, header, labels_at, row_at, reading)
+        elif any(header):
+            names = Names(f"the header of {grid.name}", reading)
+            positions = names.define(header, lambda _: grid.where(top - 1))
+            order = _columns_of(names, positions, header, None, row_at, reading)
+        else:
+            names, order = self._unlabelled(grid, len(rows), []), list(range(len(rows)))
+        size, needed = len(rows), max(order) + 1
+        cells: list[str] = []
+        zero = "0" if grid.separator else Number(0)
+        for at, row in enumerate(rows):
+            if len(row) < needed or used_width(row) > len(header):
+                reading.fault(row_at(at), f"{len(row)} cells under {len(header)} headers")
+                row = [""] * needed
+            cells += map(row.__getitem__, order)
+            cells[at * size + at] = zero  # the diagonal may hold anything
+        grid.refuse_formulas(cells)
+
+        def where(row: int, column: int) -> str:
+            return f"{row_at(row)}, column {quoted(names.places[column])}"
+
+        def cell_where(cell: int) -> str:
+            return where(*divmod(cell, size))
+
+        unit = "" if labels_at is None else words_of(header[labels_at])[1]
+        lengths = seconds = None
+        if kind is TIMES:
+            if unit in METRES:
+                raise InputError(f"{grid.name}: --times needs times, but this table is in {unit}")
+            unit = unit if unit in SECONDS else reading.time_unit or "s"
+            values = read_seconds(cells, cell_where, unit, grid.separator, reading, NO_WAY_WORDS)
+            seconds = values.reshape(size, size)
+            reading.notes.append(f"{grid.name}: bare numbers among its times are in {unit}")
+        else:
+            numbers = NumberReader(reading, grid.separator, unit)
+            values = numbers.read(cells, cell_where, "length", blanks=NO_WAY_WORDS)
+            lengths, unit = values.reshape(size, size), numbers.unit
+        filled = values.reshape(size, size) > 0
+        if size > 2 and np.tril(filled).any() != np.triu(filled).any():
+            warn(f"{grid.name}: one half is blank or zero, and is used as given, not mirrored")
+        return Square(names, lengths, seconds, unit, where)
+
+
+def _columns_of(
+    names: Names, positions: Ints, header: list[str], labels_at: int | None,
+    row_at: Callable[[int], str], reading: Reading,
+) -> list[int]:  # fmt: skip
+    """The column of each place. One that no row is named after is left out."""
     columns: list[list[int]] = [[] for _ in names.places]
     for column, label in enumerate(header):
         if column != labels_at and (position := names.match(label)) != UNKNOWN:
             columns[position].append(column)
-    for at, position in enumerate(positions):
-        if position == UNKNOWN:
-            continue
-        name = quoted(names.places[position])
-        if positions.index(position) < at:
-            reading.fault(row_at(at), f"{name} has a row already")
-        elif len(columns[position]) != 1:
+    seen = {UNKNOWN}
+    for at, position in enumerate(positions.tolist()):
+        if position != UNKNOWN and (position in seen or len(columns[position]) != 1):
             count = len(columns[position]) or "no"
-            reading.fault(row_at(at), f"{name} has a row, but {count} columns")
+            cause = "has a row already" if position in seen else f"has a row, but {count} columns"
+            reading.fault(row_at(at), f"{quoted(names.places[position])} {cause}")
+        seen.add(position)
     reading.stop_at_faults()
-
-    size, order, cells = len(rows), [each[0] for each in columns], []
-    needed = max(order) + 1
-    for at, row in enumerate(rows):
-        if len(row) < needed or "".join(row[len(header) :]).strip():
-            reading.fault(row_at(at), f"{len(row)} cells under {len(header)} headers")
-            row = [""] * needed
-        cells += [row[column] for column in order]
-        cells[at * size + at] = "0"  # the diagonal may hold anything
-
-    def cell_at(cell: int) -> str:
-        return f"{row_at(cell // size)}, column {quoted(names.places[cell % size])}"
-
-    numbers = NumberReader(reading, grid.separator, words_of(header[labels_at])[1])
-    lengths = numbers.read(cells, cell_at, "length", blanks=_NO_WAY)
-    check_lengths(lengths, cell_at, reading)
-    filled = lengths.reshape(size, size) > 0
-    if size > 2 and np.tril(filled).any() != np.triu(filled).any():
-        warn(f"{grid.name}: one half is blank or zero, and is used as given, not mirrored")
-
-    def build() -> Matrix:
-        matrix = Matrix(lengths.reshape(size, size), names.places)
-        matrix.unit = numbers.unit
-        return matrix
-
-    return names, build
+    return [each[0] for each in columns]
 
 
-def _layout(grid: Grid) -> tuple[int, int, Row]:
-    """The first row of entries, the column of labels, and the header of every column."""
-    rows = grid.rows
-    top = next((at for at, row in enumerate(rows) if used_width(row) > 1), 0)
-    size, width = len(rows) - top, max(used_width(row) for row in rows[top:])
-    worded = [at for at, cell in enumerate(rows[-1]) if cell.strip().casefold() not in _NO_WAY]
-    worded = [at for at in worded if not rows[-1][at].strip()[0].isdigit()]
-    most, layout = 0, None
-    for column in dict.fromkeys([0, 1, *worded[:5], width - 1]):
-        labels = [_key(_cell(row, column)) for row in rows]
-        for at, row in enumerate(rows[: min(LOOK_AHEAD, len(rows) - 1)]):
-            below, keys = set(labels[at + 1 :]) - {""}, list(map(_key, row[: used_width(row)]))
-            # Some programs leave the corner out, so that the header is a cell short.
-            header = ["", *row] if not column and set(keys) == below else row
-            shared = len(below & set(keys))
-            is_entry = column > 0 and labels[at][:1].isdigit()
-            # A table with no header is as wide, and numbers in it may happen to be labels too.
-            is_chance = width == size + 1 and shared < size - 1
-            if shared > most and not is_entry and not is_chance:
-                most, layout = shared, (at + 1, column, header + [""] * (column + 1 - len(header)))
-    if layout and 2 * most >= len(rows) - layout[0] and 2 * most + 4 >= size:
-        return layout
-    if width == size + 1:
-        return top, 0, ["", *(row[0] for row in rows[top:])]
-    raise InputError(
-        f"{grid.where(top)}: a distance table needs the same places across its first row and down "
-        "its first column; for rows of from, to and length, use --roads"
-    )
-
-
-def _key(cell: str) -> str:
-    return tidy(cell).casefold()
-
-
-def _cell(row: Row, column: int) -> str:
-    return row[column] if column < len(row) else ""
+def _too_many(name: str) -> InputError:
+    return InputError(f"{name}: the limit for a table is {MAX_TABLE_PLACES:,} places; try --roads")

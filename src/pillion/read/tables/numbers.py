@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection
 import numpy as np
 
 from pillion.model.arrays import Floats
-from pillion.model.units import UNITS
+from pillion.model.limits import MAX_LENGTH
+from pillion.model.units import SECONDS, UNITS, ratio
+from pillion.read.clock.durations import exact_seconds
 from pillion.read.tables.grid import Number
 from pillion.read.tables.reading import Reading, quoted
 
@@ -20,7 +22,6 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
-_NOT_PLAIN = re.compile("[^-0-9.,\n]")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-z]+)\.?", re.IGNORECASE)
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?)"
 _MINUTES = re.compile(
@@ -30,11 +31,12 @@ _DEGREES = re.compile(r"([0-9.,]+) ?°? ?([NESW]?)|(-[0-9.,]+) ?°")
 
 
 class NumberReader:
-    """Reads cells that share one decimal mark and one unit."""
+    """Reads cells that share one decimal mark. All are converted to `unit`, or the first seen."""
 
     def __init__(self, reading: Reading, separator: str, unit: str = "") -> None:
         self._reading, self._separator = reading, separator
-        self.unit = unit
+        self.unit, self._has_own_unit = unit, bool(unit)
+        self._suffixes: dict[str, str] = {}
 
     def read(
         self,
@@ -51,31 +53,39 @@ class NumberReader:
         texts = dict.fromkeys(cell for cell in cells if type(cell) is not Number)
         readings = {cell: self._readings(cell, degrees) for cell in texts}
         mark = self._reading.decimal or self._implied_mark(readings.values())
-        values = np.full(len(cells), np.nan)
-        for at, cell in enumerate(cells):
-            if type(cell) is Number:
-                values[at] = float(cell)
-            elif (value := self._choose(readings[cell], mark)) is not None:
-                values[at] = value
-            elif cell.strip().casefold() not in blanks:
-                self._reading.fault(where(at), self._cause(cell.strip(), readings[cell], what))
+        chosen = {cell: self._choose(found, mark) for cell, found in readings.items()}
+        values = np.array([float(c) if type(c) is Number else chosen[c] for c in cells], np.float64)
+        for at in np.flatnonzero(np.isnan(values)).tolist():
+            if (cell := cells[at]).strip().casefold() not in blanks:
+                self._reading.fault(
+                    where(at), self._cause(cell.strip(), readings.get(cell, {}), what)
+                )
+        if len(units := sorted(set(self._suffixes.values()))) > 1 and not self._has_own_unit:
+            for at in np.flatnonzero(np.abs(values) > 0).tolist():
+                if cells[at] not in self._suffixes:
+                    cause = f"has no unit, and others are in {' or '.join(units)}"
+                    self._reading.fault(where(at), f"the {what} {quoted(cells[at])} {cause}")
         return values
 
     def _read_plain(self, cells: list[str], allows_blanks: bool, degrees: bool) -> Floats | None:
         """All at once, where there are only digits and one mark that is clearly decimal."""
-        text = "\n".join(cells)
-        if len(set(map(type, cells))) > 1:  # a workbook's own numbers say nothing about its text
+        text, kinds = "\n".join(cells), set(map(type, cells))
+        if len(kinds) > 1:  # a workbook's own numbers say nothing about its text
             return None
-        marks = [mark for mark in ".," if mark in text]
-        if _NOT_PLAIN.search(text) or len(marks) > 1 or text.count("\n") != len(cells) - 1:
+        marks = [mark for mark in ".," if mark in text and kinds != {Number}]
+        if kinds != {Number} and (
+            text.encode(errors="replace").translate(None, b"-0123456789.,\n") or len(marks) > 1
+        ):
             return None
         for mark in marks:
             is_clear = degrees or re.search(rf"\{mark}(?![0-9]{{3}}\b)", text)
             if (self._reading.decimal or (is_clear and mark)) != mark:
                 return None
-        blank = "nan" if allows_blanks else ""
+        texts = text.replace(",", ".").split("\n") if "," in marks else cells
+        if allows_blanks and not all(texts):
+            texts = [cell or "nan" for cell in texts]
         try:
-            return np.array([float(cell or blank) for cell in text.replace(",", ".").split("\n")])
+            return np.fromiter(map(float, texts), np.float64) if len(texts) == len(cells) else None
         except ValueError:
             return None
 
@@ -88,19 +98,21 @@ class NumberReader:
             )
             sign = -1 if parts[4] in "SW" else 1
             return dict.fromkeys(".,", sign * (whole + minutes / 60 + seconds / 3600))
+        size = 1.0
         if degrees and (angle := _DEGREES.fullmatch(text)):
             text = angle[3] or "-" * (angle[2] in ("S", "W")) + angle[1]
         elif text[-1:] > "9" and (suffixed := _WITH_UNIT.fullmatch(text)):
-            unit = UNITS.get(suffixed[2].lower())
-            if unit and unit == (self.unit or unit):
-                text, self.unit = suffixed[1], unit
+            unit = UNITS.get(suffixed[2].lower(), "")
+            if factor := ratio(unit, self.unit or unit):
+                text, size, self.unit = suffixed[1], float(factor), self.unit or unit
+                self._suffixes[cell] = unit
         found = {}
         for mark in ".,":
             if _PLAIN[mark].fullmatch(text):
                 found[mark] = float(text.replace(mark, "."))
             elif not degrees and (grouped := _GROUPED[mark].fullmatch(text)):
                 found[mark] = float(text.replace(grouped[1], "").replace(mark, "."))
-        return found
+        return found if size == 1 else {m: float(f"{n * size:.15g}") for m, n in found.items()}
 
     def _implied_mark(self, readings: Collection[dict[str, float]]) -> str | None:
         if certain := {mark for found in readings if len(found) == 1 for mark in found}:
@@ -113,10 +125,10 @@ class NumberReader:
         is_continental = self._separator == ";" or (self._separator != "," and has_whole)
         return None if is_continental else "."
 
-    def _choose(self, found: dict[str, float], mark: str | None) -> float | None:
+    def _choose(self, found: dict[str, float], mark: str | None) -> float:
         if mark:
-            return found.get(mark)
-        return next(iter(found.values())) if len(set(found.values())) == 1 else None
+            return found.get(mark, np.nan)
+        return next(iter(found.values())) if len(set(found.values())) == 1 else np.nan
 
     def _cause(self, cell: str, found: dict[str, float], what: str) -> str:
         if not cell:
@@ -126,5 +138,40 @@ class NumberReader:
                 f"the {what} {quoted(cell)} could be {found['.']:.15g} or {found[',']:.15g}; "
                 "say which with --decimal point or --decimal comma"
             )
-        rule = " with that --decimal mark" if found else f" in {self.unit}" if self.unit else ""
+        unit = f" in {self.unit}" * (self.unit in UNITS)
+        rule = " with that --decimal mark" if found else unit
         return f"the {what} {quoted(cell)} is not a number{rule}"
+
+
+def read_seconds(
+    cells: list[str],
+    where: Callable[[int], str],
+    unit: str,
+    separator: str,
+    reading: Reading,
+    blanks: Collection[str] = (),
+) -> Floats:
+    """Durations: those that show their units, and bare numbers in `unit`."""
+    marked = {}
+    for cell in set(cells):
+        if not cell.replace(".", "").isdecimal() and (exact := exact_seconds(cell)) is not None:
+            marked[cell] = float(exact)
+    bare = ["" if cell in marked else cell for cell in cells] if marked else cells
+    numbers = NumberReader(reading, separator).read(bare, where, "time", blanks=[*blanks, ""])
+    for at in np.flatnonzero(np.abs(numbers) > 0)[: not unit].tolist():
+        cause = "has no unit; say it with --time-unit s, min or h"
+        reading.fault(where(at), f"the time {quoted(cells[at])} {cause}")
+    seconds = numbers * SECONDS.get(unit, 1)
+    for at in np.flatnonzero(np.isnan(seconds)).tolist():
+        seconds[at] = marked.get(cells[at], np.nan)
+        if "" not in blanks and not cells[at].strip():
+            reading.fault(where(at), "the time is missing")
+    return seconds
+
+
+def check_lengths(
+    lengths: Floats, where: Callable[[int], str], reading: Reading, what: str = "length"
+) -> None:
+    for at in np.flatnonzero((lengths < 0) | (lengths > MAX_LENGTH)).tolist():
+        cause = "is negative" if lengths[at] < 0 else f"is over the limit of {MAX_LENGTH:,}"
+        reading.fault(where(at), f"the {what} {lengths[at]:.15g} {cause}")

@@ -1,33 +1,88 @@
-"""From a file to a grid: text is decoded and split, and of a workbook one sheet is chosen."""
+"""From a file or a DataFrame to a grid: text is decoded and split, and one sheet is chosen."""
 
+import os
 from collections.abc import Callable
+from typing import Any
 
 from pillion.model.errors import InputError
+from pillion.model.messages import warn
 from pillion.read.source import read_bytes, source_name
-from pillion.read.tables.columns import (
-    candidate_columns,
-    missing_roles,
-)
+from pillion.read.tables.columns import is_header
 from pillion.read.tables.encoding import decode
+from pillion.read.tables.formats import refuse_binary, refuse_text, unzipped_kml
+from pillion.read.tables.frames import frame_grid, is_frame
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, filled_cells, split_text
-from pillion.read.tables.headers import ORDERS, PLACES, ROADS, Kind, fit
-from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.headers import fit
+from pillion.read.tables.reading import Reading, listing, quoted
+from pillion.read.tables.records import is_geo_xml, json_grid, parse_json, xml_grid
+from pillion.read.tables.routers import router_grid
+from pillion.read.tables.vocabulary import (
+    MATRIX,
+    ORDERS,
+    PLACES,
+    ROADS,
+    TIMES,
+    VEHICLES,
+    Kind,
+)  # fmt: skip
+
+_LOOK_ALIKES = {
+    "orders": [ROADS],
+    "places": [ORDERS],
+    "matrix": [ORDERS, PLACES],
+    "times": [ORDERS, PLACES],
+    "vehicles": [ORDERS, PLACES, ROADS],
+}
 
 
-def read_grid(path: str, kind: Kind, reading: Reading, is_header: Callable[[Row], bool]) -> Grid:
-    data, name = read_bytes(path), source_name(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from pillion.read.tables.workbook import read_sheets
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
 
-        return _choose_sheet(read_sheets(data, name), name, kind, reading, is_header)
-    grid = split_text(decode(data, name, reading), name, max(2, len(kind.required)), is_header)
-    if not grid.rows:
-        raise InputError(f"{name}: the file is empty")
+
+def open_grid(source: Any, kind: Kind, reading: Reading, data: bytes | None = None) -> Grid:
+    """`data` is the file's content, if that has been read already."""
+    if is_frame(source):
+        name = f"the {kind.name} DataFrame"
+        grid = frame_grid(source, name, kind in (PLACES, MATRIX, TIMES))
+    elif is_path(source):
+        name = source_name(path := os.fsdecode(source))
+        grid = _file_grid(read_bytes(path) if data is None else data, name, kind, reading)
+    else:
+        flag = "the orders" if kind is ORDERS else f"--{kind.name}"
+        raise InputError(f"{flag}: a path or a DataFrame is needed, not {type(source).__name__}")
+    if not grid.start and not grid.rows:
+        raise InputError(f"{name}{': the file' * is_path(source)} is empty")
     return grid
 
 
+def _file_grid(data: bytes, name: str, kind: Kind, reading: Reading) -> Grid:
+    def heads(row: Row) -> bool:
+        is_square = kind in (MATRIX, TIMES) and len(row) > 2 and not row[0].strip()
+        return is_square or is_header(row, kind, reading)
+
+    if data.startswith(b"PK\x03\x04"):
+        data = unzipped_kml(data, name) or data
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from pillion.read.tables.workbook import read_sheets
+
+        if name not in reading.workbooks:
+            reading.workbooks[name] = read_sheets(data, name)
+        grid = _choose_sheet(reading.workbooks[name], name, kind, reading, heads)
+        reading.sheets_used.add(grid.name)
+        return grid
+    refuse_binary(data, name)
+    text = decode(data, name, reading)
+    if is_geo_xml(text):
+        return xml_grid(text, name)
+    refuse_text(text, name)
+    if (parsed := parse_json(text, name)) is not None:
+        routed = router_grid(parsed, name) if kind in (MATRIX, TIMES) else None
+        return routed or json_grid(parsed, name, kind in (PLACES, VEHICLES))
+    return split_text(text, name, 2 if kind in (ORDERS, MATRIX, TIMES, VEHICLES) else 3, heads)
+
+
 def _choose_sheet(
-    grids: list[Grid], name: str, kind: Kind, reading: Reading, is_header: Callable[[Row], bool]
+    grids: list[Grid], name: str, kind: Kind, reading: Reading, heads: Callable[[Row], bool]
 ) -> Grid:
     if not grids:
         raise InputError(f"{name}: the workbook is empty")
@@ -35,27 +90,35 @@ def _choose_sheet(
         for grid in grids:
             if grid.sheet.casefold().strip() == wanted.casefold().strip():
                 return grid
-        titles = ", ".join(quoted(grid.sheet) for grid in grids)
+        titles = listing(grid.sheet for grid in grids)
         raise InputError(f"{name}: there is no sheet {quoted(wanted)} with data, only {titles}")
 
     def merit(grid: Grid) -> tuple[bool, ...]:
-        start = grid.rows[:LOOK_AHEAD]
-        others = {"orders": [ROADS], "matrix": [ORDERS, PLACES]}.get(kind.name, [])
-        is_other = any(
-            not missing_roles(k, candidate_columns(r, k, reading)) for k in others for r in start
-        )
+        start, others = grid.start[:LOOK_AHEAD], _LOOK_ALIKES.get(kind.name, [])
+        is_named = fit(grid.sheet, kind.sheet_names) > 0
+        fits = any(map(heads, start)) or (is_named and kind in (MATRIX, TIMES))
+        is_other = any(is_header(row, other, reading) for other in others for row in start)
+        is_table = max(map(filled_cells, start)) > 1
         return (
-            any(map(is_header, start)),
+            fits and is_named and not grid.is_hidden,
+            fits,
             not is_other,
-            fit(grid.sheet, kind.sheet_names) > 0,
-            max(map(filled_cells, start)) > 1,
+            not grid.is_hidden,
+            is_named,
+            is_table,
         )
 
-    best = [grid for grid in grids if merit(grid) == max(map(merit, grids))]
-    if len(best) > 1:
-        titles = " or ".join(quoted(grid.sheet) for grid in best)
+    merits = list(map(merit, grids))
+    best = [grid for grid, each in zip(grids, merits, strict=True) if each == max(merits)]
+    if len(best) > 1 or (
+        best[0].is_hidden and kind is ORDERS and not all(g.is_hidden for g in grids)
+    ):
+        rivals = best if len(best) > 1 else [g for g in grids if g in best or not g.is_hidden]
+        titles = " or ".join(quoted(g.sheet) + " (hidden)" * g.is_hidden for g in rivals)
         raise InputError(
             f"{name}: the {kind.name} could be on sheet {titles}; "
             f"choose with --sheet {kind.name}=NAME"
         )
+    if best[0].is_hidden:
+        warn(f"{best[0].name}: the {kind.name} are read from this sheet, which is hidden")
     return best[0]

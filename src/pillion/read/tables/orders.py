@@ -1,103 +1,186 @@
-"""The table of orders."""
+"""The table of orders: a row for each, or a wide table of counts between places."""
 
-from collections.abc import Hashable, Sequence
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
 
+from pillion.model.arrays import Ints, ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LOADS, MAX_ORDERS
 from pillion.model.messages import warn
-from pillion.model.problem import Order
-from pillion.read.tables.columns import flag_for
-from pillion.read.tables.grid import Grid, cell_text
-from pillion.read.tables.headers import ORDERS, fit
-from pillion.read.tables.names import Names, tidy
+from pillion.model.problem import Order, checked_order
+from pillion.read.tables.columns import is_header
+from pillion.read.tables.content import Known, is_number
+from pillion.read.tables.coordinates import has_coordinates
+from pillion.read.tables.frames import frame_grid
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, Number, cell_at, cell_text, used_width
+from pillion.read.tables.headers import STRONG, fit, is_on_side
+from pillion.read.tables.layout import find_table
+from pillion.read.tables.names import tidy
 from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.reading import Reading, quoted
-from pillion.read.tables.table import Table, find_table
+from pillion.read.tables.reading import Reading, listing, quoted
+from pillion.read.tables.table import Table, is_total
+from pillion.read.tables.vocabulary import ORDERS
+
+_NOTHING = re.compile(r"\s*(0+([.,]0*)?|[-–—xX]|)\s*")
 
 
-def orders_from_table(table: Table, names: Names, reading: Reading) -> list[Order]:
-    grid = table.grid
-    if len(grid.rows) > MAX_ORDERS:
-        raise InputError(f"{grid.name}: {len(grid.rows):,} orders; the limit is {MAX_ORDERS:,}")
-    pickups, drops = table.column("from"), table.column("to")
-    cells = [cell for pair in zip(pickups, drops, strict=True) for cell in pair]
-    positions = names.find(cells, lambda at: grid.where(at // 2))
-    counts = _counts(table, reading)
-    if not table.header and np.array_equal(np.flatnonzero(positions < 0), [0, 1]) and cells[2:]:
-        reading.fault(
-            grid.where(0), "if this is the header, use --column from=HEADER and to=HEADER"
+def orders_table(grid: Grid, reading: Reading, known: Known | None) -> Table:
+    wide = known and _unfolded(grid, known, reading)
+    return wide if isinstance(wide, Table) else find_table(grid, ORDERS, reading, known)
+
+
+def rows_table(orders: Iterable[Sequence[Any]]) -> Table:
+    """From a caller's rows of (from, to, count, name)."""
+    if isinstance(orders, Mapping | bytes) or not np.iterable(orders):
+        kind = type(orders).__name__
+        raise InputError(
+            f"the orders must be a path, a DataFrame or rows of (from, to), not {kind}"
         )
-    reading.stop_at_faults()
-    places = [names.places[position] for position in positions.tolist()]
-    return _orders(places[::2], places[1::2], counts, table)
+    given = list(islice(orders, MAX_ORDERS + 1))
+    check_number(len(given), "the orders")
+    checked = [checked_order(row, number) for number, row in enumerate(given, 1)]
+    rows = [
+        [*map(cell_text, order[:2]), Number(order.count), order.name or ""] for order in checked
+    ]
+    grid = Grid("the orders", [list(ORDERS.order), *rows], range(len(rows) + 1))
+    grid.has_header, grid.values = True, lambda at: [order[at] for order in checked]
+    found = {role: [at] for at, role in enumerate(ORDERS.order)}
+    return Table(ORDERS, grid, grid.start[0], found, rows, grid.lines[1:], frozenset(found))
+
+
+def prefer_typed_names(table: Table, reading: Reading) -> None:
+    """Of rows with coordinates, any label serves. Best is the kind that --home uses."""
+    if not table.header or table.flagged & {"from", "to"} or not has_coordinates(table, "from_"):
+        return
+    typed = {tidy(name).casefold() for name in reading.names}
+    sides = [
+        [at for at, cell in enumerate(table.header[:200]) if is_on_side(cell, role)]
+        for role in ("from", "to")
+    ]
+    pairs = list(zip(*(table.found.get(role, ()) for role in ("from", "to")), strict=False))
+    pairs = list(dict.fromkeys([*pairs, *zip(*sides, strict=False)]))
+    for pair in pairs if len(pairs) > 1 else ():
+        if any(typed & {tidy(cell).casefold() for cell in set(table.cells(at))} for at in pair):
+            table.found |= {"from": [pair[0]], "to": [pair[1]]}
+            return
+    table.found |= {role: table.found[role][:1] for role in ("from", "to") if role in table}
+
+
+def check_number(orders: int, name: str) -> None:
+    if orders > MAX_ORDERS:
+        raise InputError(f"{name}: there are more than {MAX_ORDERS:,} orders, which is the limit")
 
 
 def orders_from_frame(frame: Any) -> list[Order]:
     """From a DataFrame, whose places stay the values that they are."""
-    labels = [str(label) for label in frame.columns]
-    columns = [frame.iloc[:, at] for at in range(len(labels))]
-    texts = [
-        ["" if is_blank else cell_text(value) for value, is_blank in zip(c, c.isna(), strict=True)]
-        for c in columns
-    ]
-    rows = [list(row) for row in zip(*texts, strict=True)]
-    if labels != [str(at) for at in range(len(labels))]:
-        rows.insert(0, labels)
-    if not any(cell for row in rows for cell in row):
+    check_number(len(frame), "the DataFrame")
+    grid, reading = frame_grid(frame, "the DataFrame", False), Reading(decimal=".")
+    if not grid.rows:
         return []
-    numbered = [(n, row) for n, row in enumerate(rows, 1 + len(frame) - len(rows)) if any(row)]
-    grid = Grid("the DataFrame", [row for _, row in numbered], [n for n, _ in numbered])
-    reading = Reading(decimal=".")
-    table = find_table(grid, ORDERS, reading)
-    if table.grid.lines[:1] == [0]:
-        raise InputError(f"the DataFrame needs columns 'from' and 'to'; it has {labels}")
-    counts = _counts(table, reading)
+    table = None
+    if not grid.has_header or is_header(grid.start[0], ORDERS, reading):
+        table = find_table(grid, ORDERS, reading)
+    if table is None or "from" not in table or "to" not in table:
+        raise InputError(
+            f"the DataFrame needs columns 'from' and 'to'; it has {listing(frame.columns, 30)}"
+        )
+    counts = read_counts(table, reading)
     reading.stop_at_faults()
-    pickups, drops = (columns[table.columns[role]].tolist() for role in ("from", "to"))
-    kept = [line - 1 for line in table.grid.lines]
-    return _orders([pickups[at] for at in kept], [drops[at] for at in kept], counts, table)
+    table.column("from"), table.column("to")  # either may be in doubt
+    return make_orders(
+        table.values("from") or [], table.values("to") or [], counts, read_labels(table)
+    )
 
 
-def _orders(
-    pickups: Sequence[Hashable], drops: Sequence[Hashable], counts: list[int], table: Table
+def make_orders(
+    pickups: Iterable[Hashable],
+    drops: Iterable[Hashable],
+    counts: Ints,
+    labels: Iterable[str | None],
 ) -> list[Order]:
-    labels = table.column("name") if "name" in table.columns else [""] * len(counts)
-    return list(map(Order, pickups, drops, counts, [tidy(label) or None for label in labels]))
+    rows = zip(pickups, drops, counts.tolist(), labels, strict=False)
+    return list(map(tuple.__new__, repeat(Order), rows))  # far quicker than calling Order
 
 
-def _counts(table: Table, reading: Reading) -> list[int]:
-    grid = table.grid
-    table.warn_of_unused("count", _could_be_counts, reading)
-    if "count" not in table.columns:
-        return [1] * len(grid.rows)
-    cells, header = table.column("count"), table.header and table.header[table.columns["count"]]
-    is_chosen = flag_for("count", ORDERS, reading) in reading.columns
-    if header and not is_chosen and 0 < fit(header, ORDERS.roles["count"]) < 3:
+def read_labels(table: Table) -> Iterable[str | None]:
+    return (
+        [tidy(cell) or None for cell in table.column("name")] if "name" in table else repeat(None)
+    )
+
+
+def read_counts(table: Table, reading: Reading) -> Ints:
+    if "count" not in table:
+        return np.ones(len(table), np.int64)
+    cells, header = table.column("count"), table.title("count")
+    if "count" not in table.flagged and fit(header, ORDERS.roles["count"]) < STRONG:
         warn(
-            f"{grid.name}: column {quoted(header)} is taken as the number of loads, one trip each; "
+            f"{table.name}: column {quoted(header)} is taken as the number of loads, one trip "
+            f"each; "
             "if it is not, use --column count=none"
         )
-    counts = NumberReader(reading, grid.separator).read(cells, grid.where, "count", blanks=[""])
-    if blanks := [at for at, cell in enumerate(cells) if not cell.strip()]:
-        others = f" and {len(blanks) - 1:,} more" if blanks[1:] else ""
-        warn(f"{grid.where(blanks[0])}{others}: no count, so 1 is taken")
+    # No length or time converts to a unit of "loads", so a cell that has one is refused.
+    counts = NumberReader(reading, table.separator, "loads").read(
+        cells, table.where, "count", blanks=[""]
+    )
+    if blanks := [at for at in np.flatnonzero(np.isnan(counts)).tolist() if not cells[at].strip()]:
+        warn(f"{table.where_all(blanks)}: no count, so 1 is taken")
     counts[np.isnan(counts)] = 1
-    for at in np.flatnonzero(
-        (counts < 0) | (counts > MAX_LOADS) | (counts != np.rint(counts))
-    ).tolist():
+    is_bad = (counts < 0) | (counts > MAX_LOADS) | (counts != np.rint(counts))
+    hint = f"; if {quoted(header)} is no number of trips, use --column count=none"
+    for at in np.flatnonzero(is_bad).tolist():
         cause = f"the count {quoted(cells[at])} is not a whole number from 0 to {MAX_LOADS:,}"
-        reading.fault(grid.where(at), cause)
-        counts[at] = 0
+        reading.fault(table.where(at), cause + hint * (header.lower() != "count"))
+    counts[is_bad] = 0
     if counts.sum() > MAX_LOADS:
-        reading.fault(grid.name, f"there are more than {MAX_LOADS:,} loads, which is the limit")
-    return list(map(int, counts.tolist()))
+        reading.fault(table.name, f"there are more than {MAX_LOADS:,} loads, which is the limit")
+    return ints(counts)
 
 
-def _could_be_counts(cells: list[str]) -> bool:
-    """Mostly whole numbers, which do more than number the rows."""
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 7]
-    numbers_rows = len(numbers) == len(cells) and (np.diff(numbers) == 1).all() and numbers[0] < 2
-    return 2 * len(numbers) >= max(1, sum(map(bool, cells))) and not numbers_rows
+def _unfolded(grid: Grid, known: Known, reading: Reading) -> Table | None:
+    """A row for each count of a table that has places down its side and across its top."""
+    start = grid.start[:LOOK_AHEAD]
+    top = next((at for at, row in enumerate(start[:-1]) if used_width(row) > 1), None)
+    if top is None or is_header(start[top], ORDERS, reading) or known(start[top][0]):
+        return None
+    header, below = start[top][: used_width(start[top])], start[top + 1 :]
+    columns = [at for at, cell in enumerate(header) if at and (known(cell) or not is_total(cell))]
+    cells = [cell for row in below for cell in row[1:200]]
+    if (
+        is_number(header[0])
+        or (len(columns) < 2 and header[0].strip())
+        or 2 * sum(known(header[at]) for at in columns) <= len(columns)
+        or 2 * sum(known(row[0]) for row in below) < len(below)
+        or 10 * sum(not is_number(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
+        > len(cells)
+        or len({header[at] for at in columns}) < len(columns)
+    ):
+        return None
+    rows, lines = [], []
+    for row, line in zip(grid.rows[top + 1 :], grid.lines[top + 1 :], strict=True):
+        if is_total(row[0]) and not known(row[0]):
+            warn(f"{grid.at_line(line)}: taken as a total, not as data")
+            continue
+        if used_width(row) > len(header):
+            reading.fault(
+                grid.at_line(line), f"{used_width(row)} cells under {len(header)} headers"
+            )
+        found = [
+            [row[0], header[at], row[at]]
+            for at in columns
+            if not _NOTHING.fullmatch(cell_at(row, at))
+        ]
+        rows += found
+        lines += [line] * len(found)
+        check_number(len(rows), grid.name)
+    totals = [cell for at, cell in enumerate(header) if at and at not in columns]
+    reading.notes.append(
+        f"{grid.name}: a table of counts, from each row's place to each column's"
+        + f"; taken as a total: {listing(totals)}" * bool(totals)
+    )
+    grid.values = None
+    roles = {"from": [0], "to": [1], "count": [2]}
+    return Table(ORDERS, grid, list(roles), roles, rows, lines, frozenset(roles))

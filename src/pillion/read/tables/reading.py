@@ -1,9 +1,11 @@
-"""What the tables of one job share: the flags that settle doubts, and the faults found so far."""
+"""What the tables of one job share: the flags that settle doubts, and what is found on the way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 from pillion.model.errors import InputError
+from pillion.read.tables.grid import Grid
 
 FAULTS_SHOWN = 10
 
@@ -24,6 +26,9 @@ class Reading:
     """All the tables. Their spelling, and that of the typed `names`, can reveal a code page."""
     names: list[str] = field(default_factory=list)
     columns_used: set[str] = field(default_factory=set)
+    workbooks: dict[str, list[Grid]] = field(default_factory=dict)
+    """The sheets of each, so that one which holds several tables is opened once."""
+    sheets_used: set[str] = field(default_factory=set)
     _faults: list[str] = field(default_factory=list)
     _unshown: int = 0
 
@@ -44,3 +49,14 @@ class Reading:
 def quoted(value: object) -> str:
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listing(values: Iterable[object], most: int = 12) -> str:
+    """The first few, in quotes, and how many more there are."""
+    rest = iter(values)
+    shown = ", ".join(map(quoted, islice(rest, most)))
+    return f"{shown} and {more:,} more" if (more := sum(1 for _ in rest)) else shown
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

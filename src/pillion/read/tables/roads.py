@@ -1,104 +1,145 @@
 """The list of roads."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Floats, Mask
-from pillion.model.errors import InputError
-from pillion.model.limits import MAX_LENGTH
-from pillion.model.timing import Timing
-from pillion.model.units import SECONDS
-from pillion.read.clock.durations import exact_seconds
-from pillion.read.tables.headers import ROADS
+from pillion.model.arrays import Floats, Ints, Mask
+from pillion.model.messages import warn
+from pillion.model.units import UNITS
+from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.content import direction_of
+from pillion.read.tables.headers import plain, words_of
+from pillion.read.tables.measures import Need, read_measures
 from pillion.read.tables.names import Names
-from pillion.read.tables.numbers import NumberReader
-from pillion.read.tables.reading import Reading, quoted
-from pillion.read.tables.road_times import by_roads
-from pillion.read.tables.table import Table, read_table
-from pillion.travel.roads import Roads
+from pillion.read.tables.numbers import NumberReader, check_lengths
+from pillion.read.tables.reading import Reading, counted, quoted
+from pillion.read.tables.table import Table
+from pillion.read.tables.vocabulary import ANSWERS, DIRECTED_HEADERS
 
-_ANSWERS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "tak", "prawda"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nie", "fałsz", "falsz"), False),
-}
-_DIRECTIONS = {
-    **dict.fromkeys(("one-way", "one way", "oneway", "jednokierunkowa"), True),
-    **dict.fromkeys(("two-way", "two way", "both", "dwukierunkowa"), False),
-}
+_BOTH, _FORWARD, _BACKWARD, _UNSAID = 0, 1, -1, 2
 
 
-def read_roads(
-    path: str, reading: Reading, is_oneway: bool, wants_times: bool
-) -> tuple[Names, Callable[[], Roads], Callable[[Roads, bool], Timing] | None]:
-    """The places, and a way to build the roads once every table is known to be free of faults."""
-    table = read_table(path, ROADS, reading)
-    grid, names = table.grid, Names(table.grid.name, reading)
-    pairs = zip(table.column("from"), table.column("to"), strict=True)
-    ends = names.define([cell for pair in pairs for cell in pair], lambda at: grid.where(at // 2))
-    numbers = NumberReader(reading, grid.separator, table.unit("length"))
-    lengths = numbers.read(table.column("length"), grid.where, "length")
-    check_lengths(lengths, grid.where, reading)
-    oneway = _one_ways(table, reading)
-    if is_oneway:
-        role = next((role for role in ("oneway", "twoway") if role in table.columns), None)
-        oneway |= np.array([not c.strip() for c in table.column(role)]) if role else True
-    timed = None
-    if wants_times and "time" in table.columns:
-        seconds = read_seconds(
-            table.column("time"), grid.where, table.unit("time"), grid.separator, reading
+class RoadList(NamedTuple):
+    names: Names
+    tails: Ints
+    heads: Ints
+    lengths: Floats
+    seconds: Floats | None
+    oneway: Mask
+    unit: str
+
+
+def read_roads(table: Table, reading: Reading, is_oneway: bool, times: Need) -> RoadList:
+    names, cells = Names(table.name, reading), [""] * (2 * len(table))
+    cells[::2], cells[1::2] = table.column("from"), table.column("to")
+    ends = names.define(cells, lambda at: table.where(at // 2))
+    tails, heads = ends[::2], ends[1::2]
+    _join_units(table)
+    lengths, seconds, unit = read_measures(table, reading, times)
+    if "back" in table and "oneway" not in table:
+        return _with_own_way_back(
+            RoadList(names, tails, heads, lengths, seconds, tails >= 0, unit), table, reading
         )
-        timed = by_roads((ends[::2], ends[1::2]), lengths, seconds, oneway)
-
-    def build() -> Roads:
-        try:
-            roads = Roads.from_arrays([*names.places], ends[::2], ends[1::2], lengths, oneway)
-        except InputError as error:
-            raise InputError(f"{grid.name}: {error}") from None
-        roads.unit = numbers.unit
-        return roads
-
-    return names, build, timed
+    check_lengths(lengths, table.where, reading)
+    ways = _directions(table, reading)
+    if (unsaid := ways == _UNSAID).any():
+        is_directed = is_oneway or _is_directed(
+            table, names, (tails, heads), lengths, unsaid, reading
+        )
+        ways[unsaid] = _FORWARD if is_directed else _BOTH
+    tails, heads = np.where(ways == _BACKWARD, [heads, tails], [tails, heads])
+    return RoadList(names, tails, heads, lengths, seconds, ways != _BOTH, unit)
 
 
-def read_seconds(
-    cells: list[str], where: Callable[[int], str], unit: str, separator: str, reading: Reading
-) -> Floats:
-    marked = {cell: exact_seconds(cell) for cell in set(cells)}
-    bare = [cell if marked[cell] is None else "0" for cell in cells]
-    numbers = NumberReader(reading, separator).read(bare, where, "time")
-    unit = unit if unit in SECONDS else reading.time_unit
-    if not unit and numbers.any():
-        reading.fault(where(0), "the times have no unit; say it with --time-unit s|min|h")
-    seconds = numbers * SECONDS.get(unit, 1) + np.array([float(marked[c] or 0) for c in cells])
-    check_lengths(seconds, where, reading)
-    return np.asarray(seconds)
+def _join_units(table: Table) -> None:
+    """A column that gives each length's unit becomes part of its cell."""
+    if "unit" not in table or len(table.found["length"]) > 1:
+        return
+    at, units = table.found["length"][0], table.cells(table.found["unit"][0])
+    if {unit.strip().lower() for unit in units} <= {"", *UNITS}:
+        table.grid.refuse_formulas(table.cells(at))
+        rows = zip(table.rows, table.column("unit"), strict=True)
+        table.rows = [
+            [*row[:at], f"{row[at]} {unit}".strip(), *row[at + 1 :]] for row, unit in rows
+        ]
 
 
-def check_lengths(lengths: Floats, where: Callable[[int], str], reading: Reading) -> None:
-    for at in np.flatnonzero((lengths < 0) | (lengths > MAX_LENGTH)).tolist():
-        cause = "is negative" if lengths[at] < 0 else f"is over the limit of {MAX_LENGTH:,}"
-        reading.fault(where(at), f"the length {lengths[at]:.15g} {cause}")
+def _directions(table: Table, reading: Reading) -> Ints:
+    ways = np.full(len(table), _UNSAID)
+    if "dir_flag" in table and wanted_for("oneway", table.kind, reading) != NO_COLUMN:
+        # In GMNS, -1 only says that the link's drawing runs the other way.
+        ways[:] = [
+            _BOTH if cell.strip() in ("0", "0.0") else _FORWARD for cell in table.column("dir_flag")
+        ]
+    if (role := next((role for role in ("oneway", "twoway") if role in table), None)) is None:
+        return ways
+    cells, meanings = table.column(role), {}
+    for cell in set(cells):
+        if (answer := ANSWERS.get(plain(cell.strip()))) is not None:
+            meanings[cell] = _FORWARD if answer == (role == "oneway") else _BOTH
+        elif (direction := direction_of(cell)) is not None:
+            meanings[cell] = direction
+        elif cell.strip() in ("", "-") and role == "oneway":
+            meanings[cell] = _UNSAID
+    for at, cell in enumerate(cells) if len(meanings) < len(set(cells)) else ():
+        if cell not in meanings:
+            reading.fault(table.where(at), f"{role} is {quoted(cell)}, not yes or no")
+    said = np.array([meanings.get(cell, _UNSAID) for cell in cells], np.int64)
+    return np.where(said == _UNSAID, ways, said)
 
 
-def _one_ways(table: Table, reading: Reading) -> Mask:
-    role = next((role for role in ("oneway", "twoway") if role in table.columns), None)
-    if role is None:
-        table.warn_of_unused("oneway", _could_be_answers, reading)
-        return np.zeros(len(table.grid.rows), dtype=bool)
-    cells, flipped = table.column(role), role == "twoway"
-    known = _ANSWERS | {word: is_one != flipped for word, is_one in _DIRECTIONS.items()}
-    meaning = {cell: known.get(cell.strip().casefold()) for cell in set(cells)}
-    meaning |= {cell: False for cell in meaning if cell.strip() in ("", "-") and not flipped}
-    if None in meaning.values():
-        for at, cell in enumerate(cells):
-            if meaning[cell] is None:
-                reading.fault(table.grid.where(at), f"{role} is {quoted(cell)}, not yes or no")
-    return np.array([meaning[cell] != flipped for cell in cells], dtype=bool)
-
-
-def _could_be_answers(cells: list[str]) -> bool:
-    answers = {cell.casefold() for cell in cells} - {""}
-    if any(_DIRECTIONS.get(answer) for answer in answers):
+def _is_directed(
+    table: Table,
+    names: Names,
+    ends: tuple[Ints, Ints],
+    lengths: Floats,
+    rows: Mask,
+    reading: Reading,
+) -> bool:
+    """Whether the `rows` that do not say run one way. Warns where that is likely but not known."""
+    if wanted_for("oneway", table.kind, reading) == NO_COLUMN:
+        return False
+    at = np.flatnonzero(rows & (ends[0] != ends[1]))
+    at = at[np.argsort(lengths[at], kind="stable")]
+    tails, heads = ends[0][at], ends[1][at]
+    keys, firsts = np.unique(tails << 32 | heads, return_index=True)
+    at, backs = at[firsts], (heads << 32 | tails)[firsts]
+    twins = np.minimum(np.searchsorted(keys, backs), len(keys) - 1)
+    has_twin = keys[twins] == backs
+    headers = {"".join(words_of(cell)[0]) for cell in table.header or ()}
+    is_standard = any(marks <= headers for marks in DIRECTED_HEADERS)
+    if is_standard and (has_twin.any() or "directed" in headers):
+        reading.notes.append(f"{table.name}: as its headers imply, each row runs one way")
         return True
-    return len(cells) > 1 and bool(answers) and answers <= set(_ANSWERS) and set(cells) != {"1"}
+    differs = has_twin & (lengths[at] != lengths[at[twins]])
+    advice = "every row is taken as a two-way road; if each runs one way, use --oneway"
+    if "oneway" in table:
+        advice = "rows that do not say are taken as two-way; if each runs one way, use --oneway"
+    if differs.any() or 0 < has_twin.sum() < len(at):
+        row = at[differs if differs.any() else has_twin].min()
+        pair = " and ".join(quoted(names.places[side[row]]) for side in ends)
+        number = int(has_twin.sum()) // 2
+        warn(
+            f"{table.where(row)}: {pair} are listed both ways ({counted(number, 'such pair')}), "
+            f"but {advice}"
+        )
+    elif is_standard and not has_twin.any():
+        warn(f"{table.name}: {advice}")
+    return False
+
+
+def _with_own_way_back(roads: RoadList, table: Table, reading: Reading) -> RoadList:
+    """As in pgRouting, where a negative cost closes that direction."""
+    backs = NumberReader(reading, table.separator).read(table.column("back"), table.where, "length")
+    is_open = np.append(roads.lengths, backs) >= 0
+    if words_of(table.title("length"))[0][-1:] != words_of(table.title("back"))[0][-1:]:
+        backs = roads.lengths  # the two measure different things
+    check_lengths(np.abs(backs), table.where, reading)
+    return roads._replace(
+        tails=np.append(roads.tails, roads.heads)[is_open],
+        heads=np.append(roads.heads, roads.tails)[is_open],
+        lengths=np.append(roads.lengths, backs)[is_open],
+        seconds=None if roads.seconds is None else np.tile(roads.seconds, 2)[is_open],
+        oneway=is_open[is_open],
+    )

@@ -8,18 +8,21 @@ from pillion.model.units import SECONDS
 from pillion.read.clock.calendar import Spans
 from pillion.read.clock.durations import Unreadable, parse_duration
 from pillion.read.clock.moments import Moment, parse_span
+from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.content import BLANKS, Sample
+from pillion.read.tables.grid import SAMPLE
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 
 T = TypeVar("T")
-_BLANKS = frozenset(["", "-", "–", "—", "n/a", "na", "nan", "nat", "none", "null", "anytime"])
+Span = tuple[Moment, Moment]
 
 
 def parsed(
     table: Table, role: str, parse: Callable[[str, str], T], reading: Reading
 ) -> list[T | None]:
     """Each cell's value; None for blanks, for faults, and where there is no such column."""
-    if role not in table.columns:
+    if role not in table:
         return [None] * len(table)
     unit = table.unit(role) if table.unit(role) in SECONDS else reading.time_unit
     cells = table.column(role)
@@ -27,7 +30,7 @@ def parsed(
     for row, cell in enumerate(cells):
         if cell not in values:
             try:
-                values[cell] = None if cell.strip().lower() in _BLANKS else parse(cell, unit)
+                values[cell] = None if cell.strip().lower() in BLANKS else parse(cell, unit)
             except Unreadable as cause:
                 values[cell] = None
                 reading.fault(table.where(row), f"{table.title(role)} {quoted(cell)} {cause}")
@@ -48,25 +51,26 @@ def equipment(table: Table, role: str, reading: Reading) -> list[frozenset[str]]
 
 def spans(table: Table, roles: tuple[str, str, str, str], what: str, reading: Reading) -> Spans:
     """`roles` are the columns of the opening, of the closing, of both, and of their date."""
-    first, last, both, day = roles
-    ranges, days = (parsed(table, role, parse_span, reading) for role in (both, day))
+    *ends, both, day = roles
+    is_off = [wanted_for(role, table.kind, reading) == NO_COLUMN for role in ends]
+    nothing: list[Span | None] = [None] * len(table)
+
+    def column(role: str) -> list[Span | None]:
+        return nothing if all(is_off) else parsed(table, role, _span, reading)
+
+    # Beside a column for either end, one of single moments is no second window.
+    is_spare = any(role in table for role in ends) and both in table and both not in table.flagged
+    is_spare = is_spare and not Sample(table.rows[:SAMPLE], table.found[both][0]).have_ranges
+    ranges, days = nothing if is_spare else column(both), _dates(column(day))
+    own = [column(role) for role in ends]
     sides: list[list[Moment | None]] = []
-    for end, role in enumerate((first, last)):
-        own, dates = (parsed(table, r, parse_span, reading) for r in (role, f"{role}_date"))
-        # A range in the column of either end gives the other end too.
-        other = (last, first)[end]
-        others = [
-            span and span[0] != span[1] and span
-            for span in parsed(table, other, parse_span, reading)
-        ]
+    for end, role in enumerate(ends):
+        # A range in the column of one end gives the other end too.
+        others = [span if span and span[0] != span[1] else None for span in own[1 - end]]
+        dates = _dates(column(f"{role}_date"))
+        rows = zip(own[end], ranges, others, dates, days, strict=True)
         sides.append(
-            [
-                _joined(
-                    time[end] if (time := a or b or c) else None,
-                    date[end] if (date := d or e) else None,
-                )
-                for a, b, c, d, e in zip(own, ranges, others, dates, days, strict=True)
-            ]
+            [None if is_off[end] else _joined(a or b or c, d or e, end) for a, b, c, d, e in rows]
         )
     opens, closes = sides
     return Spans(dated_by(opens, closes), dated_by(closes, opens), table.where, what)
@@ -80,9 +84,25 @@ def dated_by(moments: list[Moment | None], others: list[Moment | None]) -> list[
     ]
 
 
-def _joined(time: Moment | None, date: Moment | None) -> Moment | None:
+def _span(cell: str, unit: str) -> Span | None:
+    return (
+        None if cell.strip().lower() in ("any", "anytime", "any time") else parse_span(cell, unit)
+    )
+
+
+def _dates(column: list[Span | None]) -> list[Span | None]:
+    """Programs write a date as its midnight. A whole column of those means whole days."""
+    if any(moment.seconds or not moment.days for span in column if span for moment in span):
+        return column
+    return [span and (_whole_day(span[0]), _whole_day(span[1])) for span in column]
+
+
+def _whole_day(moment: Moment) -> Moment:
+    return moment._replace(seconds=None, zone=None)
+
+
+def _joined(times: Span | None, dates: Span | None, end: int) -> Moment | None:
+    time, date = times and times[end], dates and dates[end]
     if time and date and not time.days:
         return time._replace(days=date.days, text=f"{date.text} {time.text}")
-    if not time and date and date.days and not date.seconds:
-        return date._replace(seconds=None, zone=None)
     return time or date

@@ -1,87 +1,65 @@
-"""The sheets of an xlsx or ods workbook, read by calamine once their size is known to be sane."""
+"""The sheets of a workbook, read by calamine once their size is known to be sane."""
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
-from itertools import islice
+from datetime import date, datetime, time
+from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pillion.model.errors import InputError
-from pillion.model.limits import MAX_SHEET_CELLS
-from pillion.model.messages import warn
-from pillion.read.source import check_size
-from pillion.read.tables.grid import Grid, cell_text
-
-_XLSX_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
-_XLSX_NO_VALUE = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?:[^>]* t="e"|(?![^>]*t="str")[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
-)
-_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
-_ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,18})"')
+from pillion.read.tables.grid import Formula, Grid, cell_text
+from pillion.read.tables.markup import Marks, read_marks
 
 
 def read_sheets(data: bytes, name: str) -> list[Grid]:
     """Every worksheet that has something in it."""
     try:
-        if data.startswith(b"PK"):
-            _check_unpacked(data, name)
+        marks = read_marks(data, name) if data.startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        titles = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in titles}
-    except (InputError, KeyboardInterrupt):
+        sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        contents = []
+        for about in sheets:
+            sheet, own = book.get_sheet_by_name(about.name), marks.get(about.name, Marks())
+            own.merged += sheet.merged_cell_ranges or []
+            contents.append((about, sheet.to_python(skip_empty_area=False), own))
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise InputError(f"{name}: this is not a readable xlsx or ods workbook ({error})") from None
     grids = []
-    for title, cells in sheets.items():
-        rows = {line: list(map(cell_text, row)) for line, row in enumerate(cells, 1)}
+    for about, cells, own in contents:
+        _restore(cells, own)
+        rows = {line: list(map(_text, row)) for line, row in enumerate(cells, 1)}
         if rows := {line: row for line, row in rows.items() if "".join(row).strip()}:
-            label = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
-            grids.append(Grid(label, list(rows.values()), list(rows), sheet=title))
+            label = f"{name}, sheet {about.name!r}" if len(sheets) > 1 else name
+            grid = Grid(label, list(rows.values()), list(rows))
+            grid.sheet, grid.is_hidden = about.name, about.visible != SheetVisibleEnum.Visible
+            grid.hidden_lines = frozenset(line for line in rows if own.is_hidden(line - 1))
+            grid.has_formulas = any(type(cell) is Formula for cell in own.cells.values())
+            grids.append(grid)
     return grids
 
 
-def _check_unpacked(data: bytes, name: str) -> None:
-    """Calamine lays a sheet out whole, so one far-off cell could use up all memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        check_size(name, sum(member.file_size for member in members), "the unpacked workbook")
-        for member in members:
-            content = archive.read(member)
-            is_ods = member.filename == "content.xml"
-            for cell in islice(_XLSX_NO_VALUE.finditer(content), 1):
-                cause = "holds an error or a formula never calculated; such cells read as blank"
-                warn(f"{name}: cell {cell[1].decode()} {cause}")
-            height = width = 0
-            for row, column in _ods_cells(content) if is_ods else _xlsx_cells(content):
-                height, width = max(height, row), max(width, column)
-            if height * width > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"{name}: a sheet reaches to row {height:,} and column {width:,}; "
-                    f"the limit is {MAX_SHEET_CELLS:,} cells"
-                )
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else cell_text(value)
 
 
-def _xlsx_cells(content: bytes) -> Iterator[tuple[int, int]]:
-    lowest: dict[bytes, int] = {}
-    for cell in _XLSX_CELL.finditer(content):
-        lowest[cell[1]] = max(lowest.get(cell[1], 0), int(cell[2]))
-    for letters, row in lowest.items():
-        yield row, sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
-
-
-def _ods_cells(content: bytes) -> Iterator[tuple[int, int]]:
-    row = column = 0
-    for part in _ODS_PART.finditer(content):
-        kind, attributes = part[1], part[2] or b""
-        repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
-        if kind == b"table":
-            row = 0
-        elif kind == b"table-row":
-            row, column = row + repeat, 0
-        else:
-            column += repeat
-            if b"value" in attributes:
-                yield row, column
+def _restore(cells: list[list[Any]], marks: Marks) -> None:
+    """Puts back what calamine leaves out or blurs."""
+    for (row, column), text in marks.cells.items():
+        cells += [[] for _ in range(row + 1 - len(cells))]
+        cells[row] += [""] * (column + 1 - len(cells[row]))
+        cells[row][column] = text
+    for (top, left), (bottom, right) in marks.merged:
+        if top < len(cells) and left < len(cells[top]):
+            value = cells[top][left]
+            # Text across columns is a title or a heading over several, and stands once.
+            stop = left + 1 if isinstance(value, str) else right + 1
+            for line in cells[top : bottom + 1]:
+                line[left:stop] = [value] * len(line[left:stop])
+    # Among moments, one at midnight comes as a date, which would mean the whole day.
+    timed = {at for line in cells for at, value in enumerate(line) if type(value) is datetime}
+    for line in cells if timed else ():
+        for at in timed:
+            if at < len(line) and type(line[at]) is date:
+                line[at] = datetime.combine(line[at], time())

@@ -1,0 +1,161 @@
+"""Places with coordinates or addresses: those of a list, and those that other rows bring along."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+
+import numpy as np
+
+from pillion.model.arrays import Floats, Ints, ints
+from pillion.model.errors import InputError
+from pillion.model.messages import warn
+from pillion.read.addresses import read_addresses
+from pillion.read.osm.request import Address
+from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.content import Sample
+from pillion.read.tables.coordinates import (
+    Coordinates,
+    has_coordinates,
+    read_coordinates,
+)  # fmt: skip
+from pillion.read.tables.grid import SAMPLE
+from pillion.read.tables.mentions import Mentions
+from pillion.read.tables.names import UNKNOWN, Names, tidy
+from pillion.read.tables.reading import Reading, listing, quoted
+from pillion.read.tables.table import Table
+
+
+class Places:
+    def __init__(self, names: Names, is_lonlat: bool | None) -> None:
+        self.names, self.is_lonlat, self.unit = names, is_lonlat, ""
+        self.addresses: dict[int, Address] = {}
+        self._parts: list[Floats] = []
+        self._starts: list[int] = []
+        self._wheres: list[Callable[[int], str]] = []
+        self._size = 0
+
+    @property
+    def axes(self) -> int:
+        return self._parts[0].shape[1] if self._parts else 2
+
+    @property
+    def coordinates(self) -> Floats:
+        """A row for each name, as in `Coordinates`."""
+        if len(self._parts) != 1:
+            self._parts = [np.concatenate(self._parts) if self._parts else np.empty((0, 2))]
+        return self._parts[0]
+
+    def where(self, position: int) -> str:
+        part = bisect_right(self._starts, position) - 1
+        return self._wheres[part](position - self._starts[part])
+
+    def locate(self, located: Coordinates, where: Callable[[int], str]) -> None:
+        """Gives the names that were added last their coordinates."""
+        rows, is_lonlat, unit = located
+        if not len(rows):
+            return
+        if self._size and (
+            rows.shape[1] != self.axes or (unit and self.unit and unit != self.unit)
+        ):
+            own = f"{self.axes} coordinates" + f" in {self.unit}" * bool(self.unit)
+            raise InputError(f"{where(0)}: the other places have {own}, and this one must too")
+        self.is_lonlat, self.unit = is_lonlat, self.unit or unit
+        self._parts.append(rows)
+        self._starts.append(self._size)
+        self._wheres.append(where)
+        self._size += len(rows)
+
+
+def read_places(
+    table: Table, reading: Reading, on_earth: bool | None, *, wants_z: bool, looks_up: bool
+) -> tuple[Places, Ints]:
+    """The places, and the row of each. With `looks_up`, one may have an address instead."""
+    addresses = read_addresses(table, "") if looks_up else [None] * len(table)
+    if has_coordinates(table, ""):
+        located = read_coordinates(table, "", on_earth, wants_z, reading)
+    elif looks_up:
+        located = Coordinates(np.full((len(table), 2), np.nan), True)
+    else:
+        raise InputError(
+            f"{table.name}: no columns for 'lat' and 'lon', or 'x' and 'y', among "
+            f"{listing(table.header or (), 30)}; name them as in --column lat=HEADER "
+            "--column lon=HEADER, or look addresses up in an extract with --osm FILE"
+        )
+    rows = located.rows
+    if not table.header and on_earth is None and not located.is_lonlat and _could_be_degrees(rows):
+        raise InputError(
+            f"{table.where(0)}: with no header, these could be x, y or latitude, longitude; "
+            "add a header, or say --metric euclidean or --metric great-circle"
+        )
+    labels = table.column("name") if "name" in table else None
+    if labels is None and not any(addresses):
+        reading.notes.append(f"{table.name}: the places have no names, so they count from 0")
+    cells = labels or [str(each or at) for at, each in enumerate(addresses)]
+    # A place with no coordinates at all is a fault only once an order names it.
+    is_blank = np.isnan(rows).all(axis=1)
+    if looks_up:
+        is_blank &= [not tidy(cell) for cell in cells]
+    if is_blank.any():
+        warn(f"{table.where_all(np.flatnonzero(is_blank).tolist())}: no coordinates, so left out")
+    kept = np.flatnonzero(~is_blank)
+    names = Names(table.name, reading)
+    positions = names.define([cells[at] for at in kept.tolist()], lambda at: table.where(kept[at]))
+
+    kept, positions = kept[positions != UNKNOWN], positions[positions != UNKNOWN]
+    firsts = ints(kept[np.unique(positions, return_index=True)[1]])
+    differs = (np.abs(rows[kept] - rows[firsts[positions]]) > 0).any(axis=1)
+    if any(addresses):
+        pairs = zip(kept.tolist(), firsts[positions].tolist(), strict=True)
+        differs |= np.isnan(rows[kept, 0]) & np.array([addresses[a] != addresses[b] for a, b in pairs])
+    for at in np.flatnonzero(differs).tolist():
+        name, line = names.places[positions[at]], table.lines[firsts[positions[at]]]
+        reading.fault(table.where(kept[at]), f"{quoted(name)} has other coordinates in row {line}")
+    places = Places(names, located.is_lonlat)
+    places.locate(located._replace(rows=rows[firsts]), lambda at: table.where(firsts[at]))
+    if looks_up:
+        places.addresses = {at: each for at, row in enumerate(firsts) if (each := addresses[row])}
+    return places, firsts
+
+
+def choose_names(table: Table, mentions: Mentions | None, reading: Reading) -> None:
+    """The column that names the places is the one by which the orders know them."""
+    if (
+        not table.header
+        or "name" in table.flagged
+        or wanted_for("name", table.kind, reading) == NO_COLUMN
+    ):
+        return
+    called = table.found.get("name", [])
+    taken = {
+        at for role in ("x", "y", "z", "lat", "lon", "latlon") for at in table.found.get(role, ())
+    }
+    others = [
+        at for at in range(min(len(table.header), 200)) if at not in taken and at not in called
+    ]
+    if mentions is None:
+        worded = [at for at in others if not Sample(table.rows[:SAMPLE], at).are_numbers]
+        best = called[:1] or [at for at in others if not table.header[at]][:1] or worded[:1]
+    elif len(called) == 1 and (not others or mentions.are_among(table.cells(called[0]))):
+        best = called
+    else:
+        ranks = {}
+        for at in [*called, *others]:
+            cells = table.cells(at)
+            ordered, typed = mentions.share_among(cells)
+            is_distinct = len(set(cells)) >= 0.9 * len(cells)
+            if at in called or (ordered > 0.8 and is_distinct):
+                ranks[at] = round(ordered, 1), typed, at in called, is_distinct
+        best = sorted(ranks, key=ranks.__getitem__, reverse=True)[:1]
+        is_numbered = mentions.share_among(map(str, range(len(table))))[0] > 0.8
+        if (
+            not best
+            and others
+            and not is_numbered
+            and not any(r in table for r in ("street", "address"))
+        ):
+            choose_names(table, None, reading)
+    table.found |= {"name": best} if best else {}
+
+
+def _could_be_degrees(rows: Floats) -> bool:
+    rows = rows[~np.isnan(rows)]
+    return bool((np.abs(rows) <= 180).all() and (rows != np.rint(rows)).any())

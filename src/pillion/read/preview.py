@@ -1,0 +1,130 @@
+"""A first look at one table on its own, for a page that lets people correct what was guessed."""
+
+import os
+import re
+import warnings
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from pillion.model.errors import InputError
+from pillion.read.inputs import Inputs
+from pillion.read.options import start_reading
+from pillion.read.tables.columns import Chooser, is_header
+from pillion.read.tables.content import is_number
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, used_width
+from pillion.read.tables.headers import fit
+from pillion.read.tables.layout import find_layout, positional_columns
+from pillion.read.tables.opening import is_path, open_grid
+from pillion.read.tables.reading import Reading
+from pillion.read.tables.routers import RouterGrid
+from pillion.read.tables.square import is_list_of_pairs
+from pillion.read.tables.vocabulary import (
+    KINDS,
+    MATRIX,
+    ORDERS,
+    PLACES,
+    ROADS,
+    TIMES,
+    VEHICLES,
+    Kind,
+)
+
+ROLES = {name: tuple(kind.roles) for name, kind in KINDS.items()}
+"""The roles of each kind of table, the commonest first."""
+
+
+class Preview(NamedTuple):
+    kind: str
+    source: str
+    headers: tuple[str, ...]
+    """Empty where there is no header."""
+    rows: tuple[tuple[str, ...], ...]
+    roles: dict[str, int]
+    """The 0-based column guessed for each role. The other tables may yet lead to another."""
+    sheets: tuple[str, ...]
+    """Of a workbook: all that have something in them."""
+
+
+def preview(
+    source: Any, kind: str | None = None, inputs: Inputs | None = None, rows: int = 5
+) -> Preview:
+    """`inputs` gives the flags that settle doubts. Only what is no table at all is refused."""
+    reading = start_reading(inputs or Inputs(source))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        table_kind = KINDS[kind] if kind else _guess(source, reading)
+        grid = _open(source, table_kind, reading)
+        header, top, body = find_layout(grid, table_kind, reading)
+    start = grid.start[body:]
+    found = {}
+    if table_kind in (MATRIX, TIMES) and not is_list_of_pairs(
+        grid, _width(grid), table_kind, reading
+    ):
+        header, start = None, grid.start
+    elif header:
+        found = Chooser(header, start, table_kind, reading, None).choose()
+    else:
+        with suppress(InputError):
+            found = positional_columns(start, grid.where(top), table_kind, reading)[0]
+    return Preview(
+        table_kind.name,
+        grid.name,
+        tuple(header or ()),
+        tuple(tuple(map(str, row[:200])) for row in start[:rows]),
+        {role: columns[0] for role, columns in found.items()},
+        tuple(each.sheet for grids in reading.workbooks.values() for each in grids),
+    )
+
+
+def _open(source: Any, kind: Kind, reading: Reading) -> Grid:
+    """Of several sheets that fit, or none, the first."""
+    try:
+        return open_grid(source, kind, reading)
+    except InputError:
+        if not (sheets := [grid for grids in reading.workbooks.values() for grid in grids]):
+            raise
+        return min(sheets, key=lambda grid: grid.is_hidden)
+
+
+def _width(grid: Grid) -> int:
+    return max(map(used_width, grid.start[:LOOK_AHEAD]))
+
+
+def _guess(source: Any, reading: Reading) -> Kind:
+    """By its header, and where that fits several kinds, by the file's name."""
+    grid = _open(source, MATRIX, reading)
+    if isinstance(grid, RouterGrid):
+        return MATRIX
+    if reading.workbooks:
+        grid = _open(source, ORDERS, reading)
+    elif grid.has_header and is_path(source):
+        with suppress(InputError):  # only as places does GeoJSON show its points
+            grid = open_grid(source, PLACES, reading)
+    elif is_path(source):
+        grids = [open_grid(source, kind, reading) for kind in (ORDERS, PLACES, VEHICLES)]
+        grid = max([grid, *grids], key=_width)
+    start = grid.start[:LOOK_AHEAD]
+    fitting = [
+        k
+        for k in (ROADS, ORDERS, PLACES, VEHICLES)
+        if any(is_header(r, k, reading) for r in start[:9])
+    ]
+    words = re.findall(r"[^\W\d_]+", os.path.basename(grid.sheet or grid.name))
+    named = [k for k in KINDS.values() if any(fit(word, k.sheet_names) for word in words)]
+    if fitting[:1] == [ROADS]:
+        header = next(row for row in start if is_header(row, ROADS, reading))
+        roles = Chooser(header, start[1:], ORDERS, reading, None).choose()
+        fitting = (
+            [ORDERS]
+            if roles.keys() & {"count", "window", "earliest", "latest", "date"}
+            else [*fitting, MATRIX, TIMES]
+        )
+    is_square = (
+        _width(grid) > 2 and sum(map(is_number, start[-1][1:])) > _width(grid) / 2 and not fitting
+    )
+    options = fitting or (
+        [MATRIX, TIMES, ORDERS, ROADS, PLACES]
+        if is_square
+        else [ORDERS, ROADS, PLACES, MATRIX, TIMES]
+    )
+    return next((kind for kind in options if kind in named), options[0])

@@ -1,0 +1,107 @@
+"""Says what was read, and warns of what was given but is not used."""
+
+from collections.abc import Sequence
+
+from pillion.model.messages import warn, worded
+from pillion.model.problem import Problem
+from pillion.model.report import Report, TableReport
+from pillion.read.inputs import Inputs
+from pillion.read.options import flag, is_fleet
+from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.content import Sample
+from pillion.read.tables.grid import SAMPLE
+from pillion.read.tables.headers import meanings_of
+from pillion.read.tables.reading import Reading, counted, listing, quoted
+from pillion.read.tables.table import Table
+
+_CLOCK_ROLES = ("earliest", "latest", "window", "date", "time", "needs")
+_FOR_A_FLEET = "add --vehicles 1 (or --hours or --shift) to plan with a clock"
+
+
+def summary(problem: Problem) -> str:
+    orders, loads = (
+        counted(len(problem.orders), "order"),
+        counted(int(problem.counts.sum()), "load"),
+    )
+    if not (fleet := problem.fleet):
+        return f"read {orders} with {loads}, for 1 vehicle"
+    vehicles = counted(sum(vehicle.count for vehicle in fleet.vehicles), "vehicle")
+    return f"read {orders} with {loads}, for up to {vehicles}" + f", from {fleet.day}" * bool(
+        fleet.day
+    )
+
+
+def make_report(
+    problem: Problem, tables: Sequence[Table], about: list[str], reading: Reading
+) -> Report:
+    lines = [summary(problem), *map(_columns_line, tables)]
+    orders, loads = tables[0], int(problem.counts.sum())
+    if "count" in orders.used.keys() - orders.flagged and loads != len(orders):
+        title = (
+            quoted(orders.title("count")) if orders.header else f"column {orders.used['count'] + 1}"
+        )
+        lines += [
+            f"{title} makes {counted(loads, 'trip')} of {counted(len(orders), 'order')}; "
+            "if it is no number of trips, use --column count=none"
+        ] * (title.lower() != "'count'")
+    for name, grids in reading.workbooks.items():
+        if others := [grid.sheet for grid in grids if grid.name not in reading.sheets_used]:
+            lines.append(f"{name}: sheets not read: {listing(others)}")
+    reports = [
+        TableReport(t.kind.name, t.name, tuple(t.header or ()), dict(t.used)) for t in tables
+    ]
+    return Report(
+        tuple(map(worded, dict.fromkeys([*lines, *about, *reading.notes]))), tuple(reports)
+    )
+
+
+def _columns_line(table: Table) -> str:
+    def title(at: int) -> str:
+        return quoted(table.header[at]) if table.header and table.header[at] else f"column {at + 1}"
+
+    roles = sorted(table.used.items(), key=lambda each: each[1])
+    used = [role if title(at) == repr(role) else f"{role} = {title(at)}" for role, at in roles]
+    unused = list(map(title, _unused(table)))
+    more = f" and {len(unused) - 30:,} more" * (len(unused) > 30)
+    return (
+        f"{table.name}: {', '.join(used)}"
+        + f"; not used: {', '.join(unused[:30])}{more}" * bool(unused)
+    )
+
+
+def _unused(table: Table) -> list[int]:
+    """The columns that have a header or cells, and no role."""
+    header, rows = table.header or [], table.rows[:SAMPLE]
+    width = len(header) or max(map(len, rows), default=0)
+    free = [at for at in range(width) if at not in table.used.values()]
+    return [at for at in free if (header and header[at]) or Sample(rows, at).cells]
+
+
+def warn_of_unused(inputs: Inputs, orders: Table, reading: Reading) -> None:
+    """Times that a plan will not keep are too easily taken as kept."""
+    header, rows = orders.header or [], orders.rows[:SAMPLE]
+    timed = {
+        at for role, found in orders.found.items() if role.endswith(_CLOCK_ROLES) for at in found
+    }
+    columns = [
+        at for at in (_unused(orders) if header else ())
+        if at < 200 and (sample := Sample(rows, at)).cells and (at in timed or sample.are_moments)
+    ]  # fmt: skip
+    if not is_fleet(inputs):
+        if columns:
+            titles = listing(header[at] for at in columns)
+            warn(f"{orders.name}: times and needs are not used ({titles}); {_FOR_A_FLEET}")
+        for name in ("load_time", "unload_time", "vehicle_cost"):
+            if getattr(inputs, name) is not None:
+                warn(f"{flag(name)} is not used; {_FOR_A_FLEET}")
+        return
+    for at in columns:
+        is_drop = bool(meanings_of(header[at]) & {"drop", "deliver", "end", "to", "unloading"})
+        role = "drop_latest" if is_drop else "latest"
+        if wanted_for(role, orders.kind, reading) != NO_COLUMN and (
+            is_drop or "latest" not in orders.flagged
+        ):
+            warn(
+                f"{orders.name}: the times in {quoted(header[at])} are not used; if they are to be "
+                f"kept, name their role, as in --column {role}={at + 1}"
+            )

@@ -1,0 +1,169 @@
+"""The coordinates in a table's rows, and what looks wrong about them."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pillion.model.arrays import Floats
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH
+from pillion.model.messages import warn
+from pillion.model.units import METRES, ratio
+from pillion.read.tables.content import BLANKS
+from pillion.read.tables.names import tidy
+from pillion.read.tables.numbers import NumberReader
+from pillion.read.tables.reading import Reading, quoted
+from pillion.read.tables.table import Table
+
+_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_PAIR = re.compile(rf"[(\[]? ?({_NUMBER}) ?[,;] ?({_NUMBER})(?: ?[,;] ?({_NUMBER}))? ?[)\]]?")
+_WKT = re.compile(rf"(?i)(?:srid=\d+;)?point ?z? ?\(({_NUMBER}) ({_NUMBER})(?: {_NUMBER})?\)")
+
+
+class Coordinates(NamedTuple):
+    rows: Floats
+    """x, y, perhaps z; or longitude, latitude. NaN where a row has none."""
+    is_lonlat: bool
+    unit: str = ""
+
+
+def has_coordinates(table: Table, prefix: str) -> bool:
+    pairs = ("lat", "lon"), ("x", "y"), ("latlon",)
+    return any(all(prefix + axis in table for axis in pair) for pair in pairs)
+
+
+def parse_point(text: str, is_lonlat: bool) -> list[float] | None:
+    """Of `LAT,LON`, `X,Y`, `X,Y,Z` or `POINT (X Y)`, in the order of `Coordinates.rows`."""
+    if found := _WKT.fullmatch(text := tidy(text)):
+        return [float(found[1]), float(found[2])]
+    if not (found := _PAIR.fullmatch(text)) or (is_lonlat and (found[3] or "." not in text)):
+        return None
+    numbers = [float(number) for number in found.groups() if number]
+    return numbers[::-1] if is_lonlat else numbers
+
+
+def read_coordinates(
+    table: Table, prefix: str, on_earth: bool | None, wants_z: bool, reading: Reading
+) -> Coordinates:
+    """`on_earth` says whether latitude and longitude are wanted; None leaves it to the table."""
+    if all(prefix + axis in table for axis in ("lat", "lon")) or prefix + "x" in table:
+        is_lonlat = _is_on_earth(table, prefix, on_earth)
+        axes = ["lon", "lat"] if is_lonlat and prefix + "lat" in table else ["x", "y"]
+        if is_lonlat and not table.header and axes[0] == "x":
+            axes.reverse()
+        roles = [prefix + axis for axis in axes]
+        if wants_z and not is_lonlat and prefix + "z" in table:
+            roles += [prefix + "z"] * any(map(str.strip, table.cells(table.found[prefix + "z"][0])))
+        columns, titles = list(map(table.column, roles)), list(map(table.title, roles))
+        units = ["" if is_lonlat else table.unit(role) for role in roles]
+    else:
+        columns, is_lonlat = _split_pairs(table, prefix + "latlon", on_earth)
+        titles = units = ["", ""]
+
+    def where(at: int) -> str:
+        return table.where(at % len(table))
+
+    # The axes share a decimal mark. Where their units differ, the largest serves for all.
+    known = [unit for unit in units if unit in METRES]
+    numbers = NumberReader(reading, table.separator, max(known, key=METRES.__getitem__, default=""))
+    cells = [cell for column in columns for cell in column]
+    rows = numbers.read(cells, where, "coordinate", blanks=BLANKS, degrees=is_lonlat)
+    rows = rows.reshape(len(columns), -1).T.copy()
+    for axis, unit in enumerate(units):
+        rows[:, axis] *= float(ratio(unit, numbers.unit) or 1)
+    if len(set(known)) > 1:
+        reading.notes.append(
+            f"{table.name}: coordinates in {' and '.join(dict.fromkeys(known))} are converted to "
+            f"{numbers.unit}"
+        )
+    for axis, mark in enumerate((r"\b(w|west)\b", r"\b(s|south)\b") if is_lonlat else ()):
+        if re.search(mark, titles[axis].lower()[3:]):
+            rows[:, axis] = -np.abs(rows[:, axis])
+    missing = np.isnan(rows)
+    for at, axis in np.argwhere(missing & ~missing[:, :2].all(axis=1, keepdims=True)).tolist():
+        if columns[axis][at].strip().casefold() in BLANKS:
+            reading.fault(where(at), "the coordinate is missing")
+    check_bounds(rows, is_lonlat, where, reading)
+    return Coordinates(rows, is_lonlat, numbers.unit)
+
+
+def check_bounds(
+    rows: Floats, is_lonlat: bool, where: Callable[[int], str], reading: Reading
+) -> None:
+    bounds = (180, 90) if is_lonlat else (MAX_LENGTH,) * rows.shape[1]
+    for at, axis in np.argwhere(np.abs(rows) > bounds).tolist():
+        is_swapped = is_lonlat and (np.abs(rows[at, ::-1]) <= bounds).all()
+        hint = "; are latitude and longitude swapped?" if is_swapped else ""
+        what = ("lon", "lat")[axis] if is_lonlat else "xyz"[axis]
+        reading.fault(where(at), f"{what} is {rows[at, axis]:.15g}, beyond ±{bounds[axis]:,}{hint}")
+
+
+def _is_on_earth(table: Table, prefix: str, wanted: bool | None) -> bool:
+    has_degrees, has_plane = (
+        all(prefix + axis in table for axis in pair) for pair in (("lat", "lon"), ("x", "y"))
+    )
+    if wanted is None and has_degrees and has_plane:
+        raise InputError(
+            f"{table.name}: there are both x, y and lat, lon; "
+            "choose with --metric euclidean or --metric great-circle"
+        )
+    if wanted is False and not has_plane:
+        raise InputError(
+            f"{table.name}: lat and lon mean great-circle metres, "
+            "and go with no other --metric and no x and y"
+        )
+    return has_degrees if wanted is None else wanted
+
+
+def _split_pairs(table: Table, role: str, on_earth: bool | None) -> tuple[list[list[str]], bool]:
+    """Two columns from one like `52.2297, 21.0122`, as web maps give them, or of WKT points."""
+    is_lon_first = bool(re.search("(?i)(lon|lng).*lat", table.title(role)))
+    pairs, is_wkt = [], False
+    for cell in map(tidy, table.column(role)):
+        if point := _WKT.fullmatch(cell):
+            pairs.append([point[1], point[2]])
+            is_wkt = True
+        else:
+            cell = cell.strip("()[] ")
+            halves = re.split(r" ?[,;]? +|;" if re.search("[ ;]", cell) else ",", cell, maxsplit=1)
+            pairs.append([*halves, ""][:2][:: 1 if is_lon_first or on_earth is False else -1])
+    if on_earth is None:
+        on_earth = not is_wkt or not any(re.match("-?[0-9]{4}", half) for p in pairs for half in p)
+    return [[pair[axis] for pair in pairs] for axis in (0, 1)], on_earth
+
+
+def look_like_degrees(rows: Floats) -> bool:
+    """Fractions within the bounds of the globe, further from its origin than from each other."""
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    if (
+        not len(rows)
+        or rows.shape[1] > 2
+        or not any((np.abs(rows) <= b).all() for b in ((180, 90), (90, 180)))
+    ):
+        return False
+    is_fine = np.mean(np.abs(rows * 10 - np.rint(rows * 10)) > 1e-6) >= 0.25
+    return bool(is_fine and np.abs(rows.mean(axis=0)).max() > np.ptp(rows, axis=0).max())
+
+
+def warn_of_strays(lonlat: Floats, describe: Callable[[int], tuple[str, str]]) -> None:
+    """Names the places at latitude 0, longitude 0, and those that fit the rest only if swapped."""
+    is_null = ~lonlat.any(axis=1)
+    if not (is_real := ~is_null & ~np.isnan(lonlat).any(axis=1)).any():
+        return
+    middle = np.median(lonlat[is_real], axis=0)
+    away, swapped = (np.abs(rows - middle).max(axis=1) for rows in (lonlat, lonlat[:, ::-1]))
+    is_far = away > max(2, 4 * float(np.median(away[is_real])))
+    for rows, cause in (
+        (is_null & is_far, "lies at latitude 0, longitude 0, far from the rest; is that meant?"),
+        (
+            is_real & is_far & (3 * swapped < away),
+            "lies far from the rest; are its latitude and longitude swapped?",
+        ),
+    ):
+        found = np.flatnonzero(rows).tolist()
+        for at in found[:5]:
+            where, name = describe(at)
+            more = f" ({len(found) - 5:,} more are like it)" * (len(found) > 5 and at == found[4])
+            warn(f"{where}: {quoted(name)} {cause}{more}")

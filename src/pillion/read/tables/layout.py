@@ -1,0 +1,233 @@
+"""Finds a table among a grid's cells: its header, or that it has none, and where its rows begin."""
+
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_ORDERS
+from pillion.model.messages import warn
+from pillion.read.tables.columns import (
+    NO_COLUMN,
+    Chooser,
+    Found,
+    flag_for,
+    is_header,
+    missing_roles,
+    numbered_columns,
+    wanted_for,
+)  # fmt: skip
+from pillion.read.tables.content import Known, Sample, is_number
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, cell_at, filled_cells, used_width
+from pillion.read.tables.headers import BY_MEANING, STRONG, fit, meanings_of
+from pillion.read.tables.opening import open_grid
+from pillion.read.tables.reading import Reading, listing, quoted
+from pillion.read.tables.table import Table, fill_body
+from pillion.read.tables.vocabulary import ORDERS, PLACES, VEHICLES, Kind
+
+
+class Layout(NamedTuple):
+    header: Row | None
+    top: int
+    """The first row of the header, or without one, of the data."""
+    body: int
+    """The first row of the data."""
+
+
+def read_table(source: Any, kind: Kind, reading: Reading, known: Known | None = None) -> Table:
+    return find_table(open_grid(source, kind, reading), kind, reading, known)
+
+
+def find_table(grid: Grid, kind: Kind, reading: Reading, known: Known | None = None) -> Table:
+    header, top, body = find_layout(grid, kind, reading, known)
+    if kind is ORDERS and grid.exceeds(MAX_ORDERS + body):
+        raise InputError(
+            f"{grid.name}: there are more than {MAX_ORDERS:,} orders, which is the limit"
+        )
+    _mention_above(grid, top, header, reading)
+    if header is None:
+        rows = grid.rows[top:]
+        found, flagged = positional_columns(rows, grid.where(top), kind, reading)
+        width = max(map(used_width, rows))
+    else:
+        chooser = Chooser(header, grid.start[body:], kind, reading, known)
+        found, flagged, width = chooser.choose(), set(chooser.flagged), len(header)
+        if missing := missing_roles(kind, found):
+            raise _no_column(grid.where(top), header, kind, missing, reading)
+        if guesses := [f"{quoted(header[found[r][0]])} as {r!r}" for r in chooser.by_content]:
+            warn(
+                f"{grid.name}: going by the places in them, columns serve so: "
+                f"{', '.join(guesses)}; "
+                "if that is wrong, use --column from=HEADER and --column to=HEADER"
+            )
+    reading.columns_used |= {flag_for(role, kind, reading) for role in flagged}
+    table = Table(kind, grid, header, found, flagged=frozenset(flagged))
+    fill_body(table, body, width, reading)
+    return table
+
+
+def find_layout(grid: Grid, kind: Kind, reading: Reading, known: Known | None = None) -> Layout:
+    start = grid.start[:LOOK_AHEAD]
+    if grid.has_header:
+        return Layout([cell.strip() for cell in start[0]], 0, 1)
+    first = next((at for at, row in enumerate(start) if filled_cells(row) > 1), 0)
+    # A title may have a few cells, but not most of a row's.
+    usual = sorted(map(filled_cells, start))[len(start) // 2]
+    full = next((at for at, row in enumerate(start) if 2 * filled_cells(row) > usual), first)
+    for at, row in enumerate(start):
+        if kind is VEHICLES and at < max(first, full):
+            continue
+        if at + 1 < len(start) and (joined := _two_rows(row, start[at + 1], kind, reading)):
+            return Layout(joined, at, at + 2)
+        if is_header(row, kind, reading) and not _is_data(start, at, first, kind, known):
+            return Layout([cell.strip() for cell in row], at, at + 1)
+    at = max(first, full)
+    if kind is VEHICLES or _is_surely_header(start[at], grid.start[at + 1 :], kind, reading, known):
+        return Layout([cell.strip() for cell in start[at]], at, at + 1)
+    return Layout(None, first, first)
+
+
+def _two_rows(upper: Row, lower: Row, kind: Kind, reading: Reading) -> Row | None:
+    """A header such as Pickup, blank, Drop, blank over Lat, Lon, Lat, Lon."""
+    pairs = list(zip(upper + [""] * len(lower), lower, strict=False))[:200]
+    spanned = [below for above, below in pairs[1:] if below.strip() and not above.strip()]
+    if (
+        len(spanned) < 2
+        or filled_cells(upper) < 2
+        or any(c.isdigit() for c in "".join(lower[:200]))
+    ):
+        return None
+    if any("other" in meanings_of(cell) for cell in spanned) or is_header(lower, kind, reading):
+        return None
+    titles = [above.strip() for above, _ in pairs]
+    groups = list(accumulate(titles, _or_left))
+    joined = [
+        " ".join(dict.fromkeys(filter(None, (group, below.strip()))))
+        for group, (_, below) in zip(groups, pairs, strict=True)
+    ]
+    return joined if is_header(joined, kind, reading) else None
+
+
+def _or_left(left: str, own: str) -> str:
+    return own or left
+
+
+def _is_data(start: list[Row], at: int, first: int, kind: Kind, known: Known | None) -> bool:
+    """Whether a row that reads as a header is data: places can be called Start, or Delivery bay."""
+    row = start[at]
+    if kind is PLACES:  # a place such as Main Street has a header's word in it
+        return (
+            any(map(is_number, row))
+            and sum(any(fit(c, r) for r in kind.roles.values()) for c in row[:200]) < 2
+        )
+    if kind is not ORDERS or not known:
+        return False
+    ends = [max(row[:200], key=lambda cell: fit(cell, kind.roles[role])) for role in ("from", "to")]
+    fits = [fit(cell, kind.roles[role]) for cell, role in zip(ends, ("from", "to"), strict=True)]
+    if not all(fits) or not all(map(known, ends)):
+        return False
+    if at > first or min(fits) == BY_MEANING or any(map(is_number, row)):
+        return True
+    warn(f"the first row of the orders is taken as a header, though {listing(ends)} are places too")
+    return False
+
+
+def _is_surely_header(
+    row: Row, below: list[Row], kind: Kind, reading: Reading, known: Known | None
+) -> bool:
+    """Whether a row names a role, or is words over numbers or over places."""
+    row = row[:200]
+    wanted = {wanted_for(role, kind, reading).casefold() for role in kind.roles} - {"", NO_COLUMN}
+    if any(cell.strip().casefold() in wanted and not cell.strip().isdecimal() for cell in row):
+        return True
+    if any(map(is_number, row)) or (known and sum(map(known, row)) > 1):
+        return False
+    samples = [Sample(below, at) for at in range(len(row))]
+    if known and not any(map(known, row)) and sum(s.share(known) > 0.8 for s in samples) > 1:
+        return not any(Sample([row], at).are_moments for at in range(len(row))) and (
+            len(row) > 2 or not any(char.isdigit() for char in "".join(row))
+        )
+    words = [cell for cell in row if len(cell.strip()) > 1 and not (known and known(cell))]
+    has_digits = any(char.isdigit() for char in "".join(row))
+    if sum(any(fit(w, role) >= STRONG for role in kind.roles.values()) for w in words) > has_digits:
+        return True
+    return not has_digits and any(
+        cell.strip() and (sample.are_numbers or sample.are_moments)
+        for cell, sample in zip(row[2:], samples[2:], strict=True)
+    )
+
+
+def _mention_above(grid: Grid, top: int, header: Row | None, reading: Reading) -> None:
+    for at, row in enumerate(grid.start[:top]):
+        if header is None:
+            warn(f"{grid.where(at)}: {quoted(''.join(row))} is taken as a title")
+        elif filled_cells(row) >= min(filled_cells(header), 3) and not row[0].startswith(
+            ("#", "<")
+        ):
+            warn(f"{grid.where(at)}: skipped, since it stands above the header")
+    if header and top:
+        reading.notes.append(f"{grid.where(top)}: the header; what stands above it is not read")
+
+
+def _no_column(
+    where: str, header: Row, kind: Kind, missing: list[str], reading: Reading
+) -> InputError:
+    advice = " ".join(f"--column {kind.name}.{role}=HEADER" for role in missing)
+    if (kind is ORDERS and len(missing) == 2) or missing[0] not in ("from", "to"):
+        advice = advice.replace(f"{kind.name}.", "")
+    return InputError(
+        f"{where}: no column for {' or '.join(map(repr, missing))} among "
+        f"{listing(filter(None, header), 30)}; name {'it' if len(missing) == 1 else 'them'} with "
+        f"{advice}" + " (or lat= and lon=, for degrees)" * (missing[0] == "x")
+    )
+
+
+def positional_columns(
+    rows: list[Row], where: str, kind: Kind, reading: Reading
+) -> tuple[Found, set[str]]:
+    """The columns of a table that has no header, and the roles that flags gave."""
+    numbered = numbered_columns(kind, reading)
+    width, margin = max(map(used_width, rows)), 0
+    while not any(cell_at(row, margin).strip() for row in rows) and margin < width:
+        margin += 1
+    roles = kind.order
+    if kind is PLACES and width - margin == 2 and all(map(is_number, rows[0][margin:width])):
+        roles = ("x", "y")
+    elif not numbered and _has_index(
+        rows, margin, width - margin - (2 if kind is ORDERS else 3), kind
+    ):
+        margin += 1
+    columns = dict(zip(roles, range(margin, width), strict=False))
+    if numbered:
+        columns = {r: at for r, at in columns.items() if at not in numbered.values()} | numbered
+        if "lat" in numbered:
+            columns = {role: at for role, at in columns.items() if role not in ("x", "y")}
+    elif width > margin + len(roles):
+        advice = " ".join(
+            f"--column {kind.name}.{r}={n}"
+            for n, r in enumerate(roles[: 2 + (kind is not ORDERS)], 1)
+        )
+        raise InputError(
+            f"{where}: there are {width - margin} columns and no header that names them; "
+            + (f"add one, or number them as in {advice}" if roles else "add one")
+        )
+    found = {
+        role: [at]
+        for role, at in columns.items()
+        if at < width and wanted_for(role, kind, reading) != NO_COLUMN
+    }
+    if missing := missing_roles(kind, found):
+        needed = ", ".join(roles[: 2 + (kind is not ORDERS)])
+        raise InputError(
+            f"{where}: there is no column for {missing[0]!r}; {kind.name} need {needed}"
+        )
+    return found, set(numbered) & set(found)
+
+
+def _has_index(rows: list[Row], margin: int, spare: int, kind: Kind) -> bool:
+    """Whether a first column that counts the rows cannot be a column of places."""
+    if spare <= 0 or cell_at(rows[0], margin).strip() not in ("0", "1"):
+        return False
+    firsts = [cell_at(row, margin).strip() for row in rows]
+    counts_up = any(firsts == list(map(str, range(n, n + len(rows)))) for n in (0, 1))
+    is_text = any(cell_at(row, margin + 2).strip()[:1].isalpha() for row in rows)
+    return counts_up and (kind is PLACES or is_text)

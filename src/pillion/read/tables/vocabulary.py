@@ -1,0 +1,404 @@
+"""What people call tables and columns, in English, Polish, German, French and Spanish.
+
+Words are in lower case and without accents. A header names a role in one of two ways: it is one
+of the role's `strong` or `weak` words, or its words mean just what one of the role's `patterns`
+says. In a pattern, `a|b` is either meaning and `a?` may be absent; `other` is any unknown word.
+"""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import NamedTuple
+
+
+class Role(NamedTuple):
+    strong: frozenset[str]
+    weak: frozenset[str]
+    patterns: frozenset[frozenset[str]]
+
+
+class Kind(NamedTuple):
+    """A kind of table."""
+
+    name: str
+    roles: Mapping[str, Role]
+    order: tuple[str, ...]
+    """How the columns stand where there is no header."""
+    required: tuple[tuple[str, ...], ...]
+    """Any one of these sets of roles makes a table of this kind."""
+    sheet_names: Role
+
+
+def _role(strong: str, weak: str = "", *patterns: str) -> Role:
+    meanings = frozenset(
+        frozenset(filter(None, choice))
+        for pattern in patterns
+        for choice in product(
+            *(part.rstrip("?").split("|") + [""] * part.endswith("?") for part in pattern.split())
+        )
+    )
+    return Role(_set(strong), _set(weak), meanings - {frozenset()})
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+FILLERS = _set(
+    "place location node point address city site stop id name code road of in w the total "
+    "miejsce miejscowosc punkt adres miasto nazwa kod drogi deg degrees wgs84 coord coordinate "
+    "wspolrzedna gps"
+)
+"""Left out before a header is compared with a role's words."""
+MEANINGS = {
+    "": "place location loc node point site stop id name code road of in w the total deg degrees "
+    "wgs wgs84 gps coord coordinate station zone dock kiosk terminal hub bin slot rack centroid "
+    "vertex airport port trip ride tpep lpep geo decimal dd is miejsce punkt nazwa kod wspolrzedna "
+    "stacja stacji wezel stelle standort knoten koordinate lieu nom de du d l la au plus lugar "
+    "punto nombre estacion nodo del mas shift work working",
+    "from": "from od skad von ab desde",
+    "to": "to do dokad nach bis until till hasta vers jusqua",
+    "pickup": "pickup pick pu origin orig source src o collect collection departure depart dep "
+    "checkout shipper sender init input odbior odbioru nadanie nadania zrodlo abhol abholung "
+    "abfahrt abfahrts quelle absender enlevement ramassage origine recogida origen salida retiro",
+    "drop": "drop dropoff destination dest dst target arrival arr return term cel docelowy "
+    "docelowe docelowa ziel ankunft ankunfts arrivee destino llegada arribo",
+    "deliver": "delivery deliver consignee receiver recipient dostawa dostawy liefer lieferung "
+    "zustell zustellung empfanger livraison entrega",
+    "load": "load",
+    "loading": "loading zaladunek zaladunku lade belade beladung chargement carga",
+    "unloading": "unload unloading rozladunek rozladunku entlade entladung ablade dechargement "
+    "descarga",
+    "start": "start started starting starts begin open opens poczatek poczatkowy poczatkowa "
+    "poczatkowe startowy wynajmu rozpoczecia beginn anfang debut inicio",
+    "end": "end ended ending ends finish close closes koniec koncowy koncowa koncowe zwrotu "
+    "zakonczenia ende fin",
+    "first": "1 a",
+    "second": "2 b",
+    "earliest": "earliest early ready after notbefore release available najwczesniej fruhestens "
+    "fruheste fruhester tot temprano",
+    "latest": "latest late by before notafter najpozniej spatestens spateste spatester tard tarde",
+    "due": "due deadline frist limite",
+    "window": "window tw appointment appt okno czasowe awizacja fenster zeitfenster creneau "
+    "fenetre plage horaire ventana franja horaria horario",
+    "time": "time czas zeit temps tiempo",
+    "clock": "datetime timestamp at hour godzina uhrzeit heure hora",
+    "date": "date day data dzien datum tag termin jour fecha dia",
+    "duration": "duration dauer duree duracion",
+    "service": "service handling",
+    "distance": "distance dist",
+    "lat": "lat latitude szerokosc szer breite breitengrad latitud",
+    "lon": "lon lng long longitude dlugosc dlug lange langengrad longitud",
+    "x": "x easting",
+    "y": "y northing",
+    "z": "z",
+    "coords": "coordinates coords latlon latlng latlong position geometry geom wkt wspolrzedne "
+    "koordinaten coordonnees coordenadas",
+    "address": "address addr adres adresse anschrift direccion domicilio",
+    "street": "street ulica strasse str rue voie calle",
+    "number": "number no nr house housenumber numer domu hausnummer hausnr numero",
+    "town": "city town village miasto miejscowosc ort stadt ville commune ciudad localidad",
+    "postcode": "postcode postal zip zipcode pocztowy plz postleitzahl cp",
+    "home": "home depot base yard garage baza zajezdnia betriebshof deposito cochera",
+    "max": "max maximum longest limit length maks",
+}
+"""The words that mean each thing. Those that mean nothing are passed over."""
+JOINED = {
+    ("pick", "up"): "pickup", ("drop", "off"): "dropoff", ("not", "before"): "notbefore",
+    ("not", "after"): "notafter", ("post", "code"): "postcode", ("wgs", "84"): "wgs84",
+    ("d", "zone"): "destination", ("d", "node"): "destination", ("stop", "time"): "ended",
+}  # fmt: skip
+
+NOT_COUNTS = _set(
+    "t kg g lb lbs l m2 m3 ton tons tonne tonnes tonnen tony litres liters litry cbm gal "
+    "eur euro usd gbp pln zl chf € $ £ fare price paid"
+)
+"""Weights, volumes and money."""
+TOTALS = _set(
+    "total totals sum subtotal all razem suma lacznie ogolem summe gesamt gesamtsumme insgesamt "
+    "zwischensumme gesamtergebnis somme totaux totales"
+)
+ANSWERS = {
+    **dict.fromkeys(
+        "yes y true t 1 1.0 x tak prawda ja j wahr oui vrai si verdadero".split(), True
+    ),
+    **dict.fromkeys("no n false f 0 0.0 nie falsz nein falsch non faux falso".split(), False),
+}
+DIRECTIONS = {
+    **dict.fromkeys(
+        "oneway forward ft jednokierunkowa einbahn einbahnstrasse sensunique".split(), 1
+    ),
+    **dict.fromkeys("twoway both b bothways dwukierunkowa beide doublesens ambos".split(), 0),
+    **dict.fromkeys("-1 reverse backward tf".split(), -1),
+}
+"""Which way a road runs: from its first end, both ways, or from its second."""
+
+FROM_SIDE, TO_SIDE = "pickup|from|start|loading", "drop|deliver|to|end|unloading"
+_WHEN = "time|clock|duration"
+_PICKUP, _DROP = "pickup|load|loading", "drop|deliver|unloading"
+
+_FROM = _role(
+    "from origin source pickup pickupat pickupfrom collectfrom collection skad od zrodlo odbior "
+    "odbioru zaladunek zaladunku nadanie nadania von loadplace loadsite shipfrom",
+    "start begin src orig tail u z poczatek poczatkowy poczatkowe startowy node1 collect loading "
+    "sender nadawca de city1 place1 anode fnode",
+    f"{FROM_SIDE} from? address|town?",
+    f"{FROM_SIDE} number",
+)
+_TO = _role(
+    "to destination target drop dropoff delivery deliverto dokad do cel dostawa dostawy "
+    "rozladunek rozladunku docelowy docelowe nach shipto",
+    "end finish dst dest head v koniec koncowy koncowe meta node2 deliver unloading recipient "
+    "odbiorca a city2 place2 bnode tnode",
+    f"{TO_SIDE} to? address|town?",
+    f"{TO_SIDE} number",
+)
+_COUNT = _role(
+    "count quantity qty loads trips runs numberloads numbertrips noloads loadcount people persons "
+    "numberpeople ile ilosc liczba ilerazy ileosob liczbaosob iloscosob osoby osob "
+    "liczbakursow ilosckursow ilekursow kursy kursow liczbaladunkow iloscladunkow "
+    "ileladunkow ladunki tripcount numtrips numloads ntrips truckloads moves anzahl fahrten fuhren "
+    "ladungen anzahlfahrten anzahlfuhren anzahlladungen quantite voyages trajets rotations "
+    "nombredevoyages nombredetrajets nbvoyages cantidad viajes cargas numerodeviajes",
+    "amount n times howmany pallets units pieces pcs demand palety liczbapalet iloscpalet sztuk "
+    "sztuki szt menge paletten stuck nombre nb qte palettes palets volume flow",
+)
+_ORDER_NAME = _role(
+    "name ordername jobname nazwa nazwazlecenia",
+    "order job label title reference ref customer client description id zlecenie zamowienie "
+    "nrzlecenia numerzlecenia orderno jobno ordernumber jobnumber klient opis loadid loadno "
+    "loadnumber ride rideid tripid rentalid shipment booking auftrag auftragsnummer auftragsnr "
+    "kunde commande nom pedido cliente referencia nombre",
+)
+_DURATIONS = (
+    "time traveltime duration min minutes czas czasprzejazdu minuty drivetime drivingtime seconds "
+    "secs hours freeflowtime fftt vdffftt zeit fahrzeit dauer minuten duree temps tempsdetrajet "
+    "tiempo duracion minutos"
+)
+_TIME = _role("", _DURATIONS, "duration other?")
+_LENGTH = _role(
+    "length distance dist len km m metres meters kilometres kilometers mi miles dlugosc "
+    "odleglosc dystans kilometry metry lange entfernung distanz strecke kilometer longueur "
+    "distancia longitud",
+    f"cost weight d koszt waga shapelength shapeleng kosten cout coste {_DURATIONS}",
+    "distance other?",
+)
+_PLACE_NAME = _role(
+    "name place placename locationname nazwa miejsce nazwamiejsca nom nombre",
+    "location site stop point node label id code city town address miejscowosc miasto punkt "
+    "lokalizacja adres kod osmid nodeid station bin slot zone title depot customer klient ort "
+    "standort bezeichnung stadt kunde lieu ville lugar ciudad",
+)
+
+
+def _position(prefix: str, side: str) -> dict[str, Role]:
+    """The coordinates and the address of one end of a row."""
+    numbered = {"from_": "|first", "to_": "|second"}.get(prefix, "")
+    axes = {axis: f"{side}{numbered} {axis} other?" for axis in ("lat", "lon", "x", "y")}
+    patterns = {
+        **{axis: [pattern] for axis, pattern in axes.items()},
+        "z": [f"{side}{numbered} z"],
+        "latlon": [f"{side} coords", f"{side} lat lon"],
+        "address": [f"{side} address street?"],
+        **{part: [f"{side} {part}"] for part in ("street", "town", "postcode")},
+        "number": [f"{side} number street?"],
+    }
+    return {prefix + r: _role((prefix + r).replace("_", ""), "", *p) for r, p in patterns.items()}
+
+
+def _window(prefix: str, what: str, more: Mapping[str, list[str]]) -> dict[str, Role]:
+    """When loading or unloading may begin. `what` says which, and may be optional."""
+    named = what.rstrip("?")
+    patterns = {
+        "earliest": [
+            f"earliest {what} window? {_WHEN}?",
+            f"{named} from|start {_WHEN}?",
+            f"window {what} from|start {_WHEN}?",
+        ],
+        "latest": [
+            f"latest {what} window? {_WHEN}?",
+            f"{named} to|end|due {_WHEN}?",
+            f"window {what} to|end {_WHEN}?",
+        ],
+        "window": [f"window {what} {_WHEN}?"],
+        "date": [],
+        "earliest_date": [f"earliest {what} date", f"{named} from date"],
+        "latest_date": [f"latest {what} date", f"{named} to|due date"],
+    }
+    return {
+        prefix + role: _role((prefix + role).replace("_", ""), "", *each, *more.get(role, ()))
+        for role, each in patterns.items()
+    }
+
+
+_PICKUP_TIMES = {
+    "earliest": ["from time|clock", "earliest start time|clock?"],
+    "latest": ["to time|clock", "latest start time|clock?"],
+    "window": [f"{_PICKUP}|start time|clock?", "time|clock"],
+    "date": [f"{_PICKUP}|start? date"],
+}
+_DROP_TIMES = {
+    "latest": [f"due {_WHEN}?", "deliver|unloading time|clock?"],
+    "window": [f"{_DROP} time|clock?"],
+    "date": ["deliver|unloading date"],
+    "latest_date": ["due date"],
+}
+_ENDS = {"from": _FROM, "to": _TO}
+_PAIRS = [("from",), ("from_lat", "from_lon"), ("from_x", "from_y"), ("from_latlon",)]
+_PAIRS += [("from_street",)]
+
+ORDERS = Kind(
+    "orders",
+    {
+        **_ENDS,
+        "count": _COUNT,
+        "name": _ORDER_NAME,
+        **_window("", f"{_PICKUP}?", _PICKUP_TIMES),
+        **_window("drop_", _DROP, _DROP_TIMES),
+        "load_time": _role(
+            "loadtime pickupduration",
+            "",
+            "load|loading time|duration",
+            f"{_PICKUP} service {_WHEN}?",
+        ),
+        "unload_time": _role(
+            "unloadtime dropduration deliveryduration",
+            "",
+            "unloading time|duration",
+            f"{_DROP} service {_WHEN}?",
+        ),
+        "needs": _role(
+            "needs requires requirements skills requiredskills wymaga wymagania benotigt "
+            "anforderungen besoins exigences requiere requisitos",
+            "equipment requiredequipment sprzet ausstattung equipement equipo",
+        ),
+        **_position("from_", FROM_SIDE),
+        **_position("to_", TO_SIDE),
+    },
+    ("from", "to", "count", "name"),
+    tuple((*a, *(role.replace("from", "to") for role in b)) for a in _PAIRS for b in _PAIRS),
+    _role(
+        "orders jobs loads trips zlecenia zamowienia kursy ladunki auftrage fahrten commandes "
+        "trajets pedidos viajes"
+    ),
+)
+ROADS = Kind(
+    "roads",
+    {
+        **_ENDS,
+        "length": _LENGTH,
+        "oneway": _role(
+            "oneway isoneway directed jednokierunkowa jednokierunkowy jednokierunkowe "
+            "jedenkierunek einbahn einbahnstrasse sensunique sentidounico"
+        ),
+        "twoway": _role(
+            "twoway bidirectional bothways dwukierunkowa dwukierunkowy dwukierunkowe doublesens "
+            "doblesentido"
+        ),
+        "time": _TIME,
+        "back": _role("reversecost reverselength"),
+        "dir_flag": _role("dirflag"),
+        "unit": _role("unit units lengthunit distanceunit jednostka einheit unite unidad"),
+    },
+    ("from", "to", "length", "oneway"),
+    (("from", "to", "length"),),
+    _role("roads edges links streets network drogi ulice siec strassen routes carreteras"),
+)
+DIRECTED_HEADERS = ({"fromnodeid", "tonodeid"}, {"u", "v", "key"}, {"initnode", "termnode"})
+"""GMNS, OSMnx and TNTP list each direction of a road in a row of its own."""
+PLACES = Kind(
+    "places",
+    {
+        "name": _PLACE_NAME,
+        **_position("", ""),
+        "x": _role("x", "easting east xcoord rechtswert", "x other?"),
+        "y": _role("y", "northing north ycoord hochwert", "y other?"),
+        "lat": _role(
+            "lat latitude szerokosc szerokoscgeograficzna szerokoscgeogr szergeogr",
+            "szer n",
+            "lat other?",
+        ),
+        "lon": _role(
+            "lon lng long longitude dlugosc dlugoscgeograficzna dlugoscgeogr dlgeogr",
+            "dl dlug e",
+            "lon other?",
+        ),
+        "latlon": _role(
+            "latlon latlng latlong", "coordinates coords wspolrzedne gps", "coords", "lat lon"
+        ),
+    },
+    ("name", "x", "y"),
+    (("x", "y"), ("lat", "lon"), ("latlon",), ("address",), ("street",)),
+    _role(
+        "places points locations coordinates sites nodes stations miejsca punkty wspolrzedne orte "
+        "standorte lieux lugares"
+    ),
+)
+MATRIX = Kind(
+    "matrix",
+    {**_ENDS, "length": _LENGTH, "time": _TIME},
+    ("from", "to", "length"),
+    (("from", "to", "length"),),
+    _role("matrix distances table macierz odleglosci tabela entfernungen matrice distancias"),
+)
+TIMES = Kind(
+    "times",
+    {**_ENDS, "time": _TIME},
+    ("from", "to", "time"),
+    (("from", "to", "time"),),
+    _role("times durations minutes seconds czasy zeiten fahrzeiten durees temps tiempos"),
+)
+VEHICLES = Kind(
+    "vehicles",
+    {
+        "name": _role(
+            "name vehicle truck van nazwa pojazd samochod fahrzeug lkw nom vehicule camion nombre "
+            "vehiculo",
+            "id plate registration reg driver crane cab car label kierowca rejestracja "
+            "nrrejestracyjny kennzeichen fahrer immatriculation chauffeur matricula conductor",
+        ),
+        "home": _role("home", "location standort", "home|start|from|pickup home? address|town?"),
+        "end": _role("end", "", "end|to|drop home? address|town?"),
+        "count": _role(
+            "count number quantity qty vehicles trucks numbervehicles ile ilosc liczba "
+            "liczbapojazdow anzahl quantite cantidad",
+            "n nombre available",
+        ),
+        "start": _role(
+            "start",
+            "arbeitsbeginn schichtbeginn",
+            f"start|from|earliest|pickup earliest|window? {_WHEN}?",
+        ),
+        "finish": _role(
+            "finish",
+            "arbeitsende schichtende",
+            f"end|to|latest|drop earliest|latest|window? {_WHEN}?",
+        ),
+        "hours": _role(
+            "hours workinghours godziny godzinypracy arbeitszeit horaires horario",
+            "shift zmiana schicht turno availability",
+            "window time?",
+        ),
+        "date": _role("date", "", "date"),
+        "start_date": _role("startdate", "", "start|from date"),
+        "finish_date": _role("finishdate", "", "end|to date"),
+        "shift": _role(
+            "shift shiftlength maxshift maxhours schichtdauer schichtlange dlugosczmiany jornada",
+            "hours workinghours czaspracy zmiana schicht arbeitszeit turno",
+            "max time|duration?",
+            "duration",
+        ),
+        "cost": _role(
+            "cost fixedcost vehiclecost koszt kosztstaly kosten fixkosten cout coutfixe coste costo"
+        ),
+        "has": _role(
+            "has equipment skills features capabilities wyposazenie sprzet ausstattung equipement "
+            "equipo equipamiento"
+        ),
+        **_position("", "home|start|from?"),
+        **_position("end_", "end|to"),
+    },
+    (),
+    tuple((role,) for role in "name home count start finish hours shift lat x street".split()),
+    _role("vehicles fleet trucks drivers pojazdy flota fahrzeuge fuhrpark vehicules vehiculos"),
+)
+KINDS = {kind.name: kind for kind in (ORDERS, ROADS, PLACES, MATRIX, TIMES, VEHICLES)}

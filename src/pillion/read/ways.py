@@ -1,0 +1,248 @@
+"""A job's source of distances: it names its places at once, and is built once stops are known."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from pillion.model.arrays import Ints
+from pillion.model.errors import InputError
+from pillion.model.messages import warn
+from pillion.model.timing import Timing
+from pillion.model.travel import Geography, Travel
+from pillion.model.units import SECONDS
+from pillion.read.atlas import Atlas
+from pillion.read.inputs import Inputs
+from pillion.read.options import unit_of
+from pillion.read.places import Places, choose_names, read_places
+from pillion.read.streets import street_travel
+from pillion.read.tables.coordinates import Coordinates, look_like_degrees, warn_of_strays
+from pillion.read.tables.entries import checked_entries
+from pillion.read.tables.layout import read_table
+from pillion.read.tables.matrix import Square, SquareReader
+from pillion.read.tables.mentions import Mentions
+from pillion.read.tables.names import Names
+from pillion.read.tables.opening import open_grid
+from pillion.read.tables.reading import Reading, counted
+from pillion.read.tables.roads import RoadList, read_roads
+from pillion.read.tables.table import Table
+from pillion.read.tables.vocabulary import MATRIX, PLACES, ROADS, TIMES
+from pillion.read.timing import (
+    by_own_lengths,
+    by_roads,
+    by_speed,
+    by_square,
+    by_travel,
+    need_of_own_times,
+    needs_times,
+    no_times,
+)  # fmt: skip
+from pillion.travel.matrix import Matrix
+from pillion.travel.points import Points
+from pillion.travel.roads import Roads
+
+
+class Ways:
+    """`has_points` says whether the orders bring coordinates of their own."""
+
+    def __init__(
+        self, inputs: Inputs, reading: Reading, mentions: Mentions, has_points: bool
+    ) -> None:
+        self._inputs, self._reading = inputs, reading
+        self.tables: list[Table] = []
+        self.about: list[str] = []
+        """How distances and times are measured, for the report."""
+        named = inputs.roads if inputs.roads is not None else inputs.matrix
+        is_timed_only = (
+            named is None and inputs.osm is None and inputs.places is None and not has_points
+        )
+        self._places = self._read_places(mentions, named is None)
+        squares = SquareReader(
+            reading, mentions, self._places.names.places, need_of_own_times(inputs)
+        )
+        self._times: Square | Travel | None = inputs.times
+        if inputs.times is not None and not isinstance(inputs.times, Travel):
+            self._times = squares.read(open_grid(inputs.times, TIMES, reading), TIMES)
+
+        self._source: Travel | RoadList | Square | None = self._times if is_timed_only else None
+        if isinstance(named, Travel):
+            self._source = named
+        elif inputs.roads is not None:
+            self.tables.append(table := read_table(inputs.roads, ROADS, reading))
+            self._source = read_roads(
+                table, reading, bool(inputs.oneway), need_of_own_times(inputs)
+            )
+        elif inputs.matrix is not None:
+            self._source = squares.read(open_grid(inputs.matrix, MATRIX, reading), MATRIX)
+        elif isinstance(inputs.places, Points) and inputs.osm is None:
+            self._source = inputs.places
+        for square in [self._source] + [self._times] * (self._times is not self._source):
+            self.tables += [square.table] if isinstance(square, Square) and square.table else []
+
+        if isinstance(self._source, Travel):
+            names = Names.of(self._source.places, repr(self._source), reading)
+            self.atlas = Atlas(names, reading, values=self._source.positions)
+        elif self._source:
+            self.atlas = Atlas(self._source.names, reading)
+        else:
+            self.atlas = Atlas(
+                self._places.names, reading, self._places, looks_up=inputs.osm is not None
+            )
+
+    def _read_places(self, mentions: Mentions, give_distances: bool) -> Places:
+        inputs, reading = self._inputs, self._reading
+        on_earth = True if inputs.osm else inputs.metric and inputs.metric == "great-circle"
+        assert not isinstance(on_earth, str)
+        if inputs.places is None:
+            return Places(Names("the orders", reading), on_earth)
+        if isinstance(given := inputs.places, Travel):
+            if not isinstance(given, Points) or not given.geography:
+                raise InputError(
+                    f"--places: a path, a DataFrame or Points is needed, not {given!r}"
+                )
+            if inputs.metric not in (None, given.metric) or (
+                inputs.osm and not given.geography.is_lonlat
+            ):
+                raise InputError(f"--places: {given!r} has its own metric, and that does not fit")
+            places = Places(Names.of(given.places, repr(given), reading), given.geography.is_lonlat)
+            places.locate(
+                Coordinates(given.geography.coordinates, given.geography.is_lonlat),
+                lambda _: repr(given),
+            )
+            return places
+        self.tables.append(table := read_table(inputs.places, PLACES, reading))
+        choose_names(table, mentions, reading)
+        return read_places(
+            table, reading, on_earth, wants_z=give_distances, looks_up=inputs.osm is not None
+        )[0]
+
+    def build(self, stops: Ints) -> tuple[Travel, Timing | None, Ints]:
+        """The travel, its timing, and the positions in it of the atlas's sorted `stops`."""
+        inputs, source, timing = self._inputs, self._source, None
+        if source is None:
+            self._check_points(stops)
+        if isinstance(source, Travel):
+            travel = self._own(source)
+        elif isinstance(source, RoadList):
+            travel = self._roads(source)
+        elif isinstance(source, Square):
+            travel = self._matrix(source, stops)
+        elif inputs.osm is not None:
+            travel, timing = street_travel(inputs, self._places, stops, self._reading)
+            self.about.append(f"on the streets of {inputs.osm}")
+            stops = np.arange(len(stops))
+        else:
+            travel = self._points()
+        if source and source is not inputs.places and self._places.names.places:
+            travel.geography = self._geography()
+        unit = unit_of(inputs.unit, "unit")
+        if unit and travel.unit not in ("", unit):
+            warn(f"--unit {unit} is not used, since these distances are in {travel.unit}")
+        travel.unit = travel.unit or unit
+        self.about[0] = f"distances: {self.about[0]}" + f", in {travel.unit}" * bool(travel.unit)
+        return travel, self._timing(travel, stops, timing), stops
+
+    def _own(self, travel: Travel) -> Travel:
+        self.about.append(f"by {travel!r}")
+        is_changed = self._inputs.unit or (
+            self._inputs.places is not None and travel is not self._inputs.places
+        )
+        return copy.copy(travel) if is_changed else travel
+
+    def _roads(self, roads: RoadList) -> Travel:
+        try:
+            travel = Roads.from_arrays(
+                [*roads.names.places], roads.tails, roads.heads, roads.lengths, roads.oneway
+            )
+        except InputError as error:
+            raise InputError(f"{roads.names.source}: {error}") from None
+        travel.unit = roads.unit
+        self.about.append(
+            f"the shortest way on {counted(len(roads.tails), 'road')}, {roads.oneway.sum():,} of "
+            f"them "
+            f"one-way, between {counted(len(travel.places), 'place')}"
+        )
+        return travel
+
+    def _matrix(self, square: Square, stops: Ints) -> Travel:
+        values, what, unit = square.lengths, "length", square.unit
+        if values is None:
+            assert square.seconds is not None
+            values, what, unit = np.round(square.seconds, 6), "time", "s"
+        travel = Matrix(
+            checked_entries(square, values, stops, what, self._reading), square.names.places
+        )
+        travel.unit = unit
+        if square.lonlat is not None:
+            travel.geography = Geography(square.lonlat, is_lonlat=True)
+        self.about.append(
+            f"a table of {what}s between {counted(len(travel.places), 'place')}, rows = from"
+        )
+        return travel
+
+    def _check_points(self, stops: Ints) -> None:
+        places, rows = self._places, self._places.coordinates
+        if places.is_lonlat:
+            warn_of_strays(
+                rows[stops], lambda at: (places.where(stops[at]), places.names.places[stops[at]])
+            )
+        elif not self._inputs.metric and not places.unit and look_like_degrees(rows):
+            warn(
+                f"{places.where(0)}: x and y look like longitude and latitude, but are taken as "
+                f"a plane; "
+                "say which with --metric great-circle or --metric euclidean"
+            )
+
+    def _points(self) -> Travel:
+        places = self._places
+        metric = "great-circle" if places.is_lonlat else self._inputs.metric or "euclidean"
+        try:
+            names: Any = places.names.places
+            travel = Points.from_arrays(names, places.coordinates, metric)
+        except InputError as error:
+            raise InputError(f"{places.names.source}: {error}") from None
+        travel.unit = travel.unit or places.unit
+        axes = " in x, y and z" * (places.axes == 3)
+        self.about.append(f"{metric}{axes} between {counted(len(names), 'place')}")
+        return travel
+
+    def _geography(self) -> Geography:
+        """Coordinates for the places of another table."""
+        places = self._places
+        rows = np.vstack(
+            [places.coordinates[:, :2], [np.nan, np.nan]]
+        )  # the last serves unknown names
+        return Geography(
+            rows[list(map(places.names.match, self.atlas.names.places))], bool(places.is_lonlat)
+        )
+
+    def _timing(self, travel: Travel, stops: Ints, of_streets: Timing | None) -> Timing | None:
+        inputs, reading, source, times = self._inputs, self._reading, self._source, self._times
+        if isinstance(times, Travel):
+            timing, how = by_travel(travel, stops, times, inputs, reading), f"by {times!r}"
+        elif times and times is not source:
+            timing, how = (
+                by_square(travel, stops, times, inputs, reading),
+                f"by {times.names.source}",
+            )
+        elif of_streets:
+            timing, how = of_streets, f"by the streets, for a {inputs.profile}"
+        elif inputs.speed is not None:
+            timing, how = by_speed(travel, inputs), f"at {inputs.speed}"
+        elif isinstance(source, RoadList) and source.seconds is not None:
+            assert isinstance(travel, Roads)
+            timing, how = by_roads(travel, source, inputs), "those of the roads"
+        elif (
+            isinstance(source, Square) and source.seconds is not None and source.lengths is not None
+        ):
+            timing, how = by_square(travel, stops, source, inputs, reading), "those of the table"
+        elif travel.unit in SECONDS and (needs_times(inputs) or times or inputs.time_unit):
+            timing, how = by_own_lengths(travel, travel.unit, inputs), "the distances themselves"
+        elif needs_times(inputs):
+            raise no_times(inputs)
+        else:
+            return None
+        self.about.append(
+            f"driving times: {how}" + "; they are what is minimised" * timing.minimizes_time
+        )
+        return timing

@@ -1,0 +1,49 @@
+"""A contest or TSPLIB file, which holds a whole problem."""
+
+import re
+
+from pillion.model.errors import InputError
+from pillion.model.problem import Problem
+from pillion.read.case import as_problem
+from pillion.read.contest import read_contest
+from pillion.read.inputs import Inputs
+from pillion.read.options import flag
+from pillion.read.source import decode_marked
+from pillion.read.tables.reading import quoted
+from pillion.read.tsplib import is_tsplib, read_tsplib
+
+_FOR_TABLES = (
+    "home metric speed time_unit vehicles hours shift load_time unload_time vehicle_cost unit"
+).split()
+
+
+def read_whole(data: bytes, name: str, inputs: Inputs) -> tuple[Problem, str] | None:
+    """The problem and where it stands; None for a file of any other kind."""
+    text = decode_marked(data, name) or data.decode(errors="replace")
+    is_contest = re.match(r"\s*([-+]?[0-9.]+(\s|$)|$)", text)
+    if not is_contest and not is_tsplib(text):
+        return None
+    given = [flag(each) for each in _FOR_TABLES if getattr(inputs, each) is not None]
+    if given := given + ["--minimize time"] * (inputs.minimize == "time"):
+        raise InputError(
+            f"{name} has its own home and distances, and no clock; {given[0]} is for a table of "
+            "orders, with --roads, --matrix, --places or --osm"
+        )
+    if inputs.end is not None and not re.fullmatch("0*[1-9][0-9]{0,17}", str(inputs.end).strip()):
+        raise InputError(f"--end: places in {name} are numbers from 1, not {quoted(inputs.end)}")
+    end = None if inputs.end is None else int(str(inputs.end))
+    if not is_contest:
+        if inputs.case not in (None, 1):
+            raise InputError(f"--case: {name} is a TSPLIB file, which holds one case")
+        return read_tsplib(text, name, end, inputs.open), name
+
+    cases, number = read_contest(data, name), 1 if inputs.case is None else inputs.case
+    if not 1 <= number <= len(cases):
+        raise InputError(f"{name} has {len(cases)} case(s), so there is no case {number}")
+    case, where = cases[number - 1], f"{name}, case {number}"
+    if end and end > case.size:
+        raise InputError(f"--end: places in {where} are 1 to {case.size}, not {end}")
+    try:
+        return as_problem(case, end, inputs.open), where
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
