@@ -315,7 +315,8 @@ def test_size_limits(cli, monkeypatch):
     book.active["A1"] = book.active["XFD1048576"] = "far"
     book.save(buffer)
     assert (
-        "the limit is 50,000,000 cells" in cli(SOLVE, r_csv=buffer.getvalue(), o_csv="A,B").refusal()
+        "the limit is 50,000,000 cells"
+        in cli(SOLVE, r_csv=buffer.getvalue(), o_csv="A,B").refusal()
     )
     monkeypatch.setattr(source, "MAX_FILE_BYTES", 2**20)
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:

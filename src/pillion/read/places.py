@@ -102,10 +102,11 @@ def read_places(
 
     kept, positions = kept[positions != UNKNOWN], positions[positions != UNKNOWN]
     firsts = ints(kept[np.unique(positions, return_index=True)[1]])
-    differs = (np.abs(rows[kept] - rows[firsts[positions]]) > 0).any(axis=1)
+    differs = np.asarray((np.abs(rows[kept] - rows[firsts[positions]]) > 0).any(axis=1))
     if any(addresses):
         pairs = zip(kept.tolist(), firsts[positions].tolist(), strict=True)
-        differs |= np.isnan(rows[kept, 0]) & np.array([addresses[a] != addresses[b] for a, b in pairs])
+        is_other = [addresses[row] != addresses[first] for row, first in pairs]
+        differs = differs | (np.isnan(rows[kept, 0]) & np.array(is_other, dtype=bool))
     for at in np.flatnonzero(differs).tolist():
         name, line = names.places[positions[at]], table.lines[firsts[positions[at]]]
         reading.fault(table.where(kept[at]), f"{quoted(name)} has other coordinates in row {line}")

@@ -39,6 +39,8 @@ class Preview(NamedTuple):
     headers: tuple[str, ...]
     """Empty where there is no header."""
     rows: tuple[tuple[str, ...], ...]
+    lines: tuple[int, ...]
+    """Of each of `rows`, as messages number them."""
     roles: dict[str, int]
     """The 0-based column guessed for each role. The other tables may yet lead to another."""
     sheets: tuple[str, ...]
@@ -46,10 +48,15 @@ class Preview(NamedTuple):
 
 
 def preview(
-    source: Any, kind: str | None = None, inputs: Inputs | None = None, rows: int = 5
+    source: Any,
+    kind: str | None = None,
+    inputs: Inputs | None = None,
+    rows: int = 5,
+    sheet: str | None = None,
 ) -> Preview:
     """`inputs` gives the flags that settle doubts. Only what is no table at all is refused."""
     reading = start_reading(inputs or Inputs(source))
+    reading.sheets |= dict.fromkeys(KINDS, sheet) if sheet else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         table_kind = KINDS[kind] if kind else _guess(source, reading)
@@ -60,17 +67,22 @@ def preview(
     if table_kind in (MATRIX, TIMES) and not is_list_of_pairs(
         grid, _width(grid), table_kind, reading
     ):
-        header, start = None, grid.start
+        header, body = None, 0
     elif header:
         found = Chooser(header, start, table_kind, reading, None).choose()
     else:
         with suppress(InputError):
             found = positional_columns(start, grid.where(top), table_kind, reading)[0]
+    try:
+        shown, lines = grid.first_rows(body + rows)
+    except InputError:  # a quotation mark that is not closed
+        shown, lines = grid.first_rows(len(grid.start))
     return Preview(
         table_kind.name,
         grid.name,
         tuple(header or ()),
-        tuple(tuple(map(str, row[:200])) for row in start[:rows]),
+        tuple(tuple(map(str, row[:200])) for row in shown[body : body + rows]),
+        tuple(lines[body : body + rows]),
         {role: columns[0] for role, columns in found.items()},
         tuple(each.sheet for grids in reading.workbooks.values() for each in grids),
     )

@@ -145,12 +145,12 @@ def _open_tables(
     grid = open_grid(inputs.orders, ORDERS, reading, data) if rows is None else rows.grid
     has_points = _has_points(grid, reading)
     if is_alone and not has_points:
+        header = find_layout(grid, ORDERS, reading).header or grid.start[0]
         raise InputError(
-            f"{grid.where(0)}: this is not a contest or TSPLIB file, and there are no coordinates "
-            f"among {listing(find_layout(grid, ORDERS, reading).header or grid.start[0], 30)}; a "
-            f"table of orders "
-            "needs from_lat, from_lon, to_lat and to_lon, or one of --roads, --matrix, --places or "
-            "--osm (which may name the same workbook)"
+            f"{grid.where(0)}: this is not a contest or TSPLIB file; a table of orders needs "
+            "--home and one of --roads, --matrix, --places or --osm (which may name the same "
+            "workbook), or columns from_lat, from_lon, to_lat and to_lon; "
+            f"it has {listing(header, 30)}"
         )
     ways = Ways(inputs, reading, Mentions(grid, reading), has_points)
     names = ways.atlas.names

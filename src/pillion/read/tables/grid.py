@@ -62,6 +62,12 @@ class Grid:
         """Whether there are more rows than that."""
         return len(self.rows) > limit
 
+    def first_rows(self, count: int) -> tuple[list[Row], Sequence[int]]:
+        """And their lines."""
+        is_at_hand = count <= len(self.start)
+        rows, lines = (self.start, self._start_lines) if is_at_hand else self._whole
+        return rows[:count], lines[:count]
+
     def where(self, row: int) -> str:
         return self.at_line(self._start_lines[row] if row < len(self.start) else self.lines[row])
 

@@ -144,7 +144,8 @@ class Names:
 
         if key.isdecimal():  # one number is never a slip for another, but zeros do get lost
             return next((n for n in self.places if n.lstrip("0") == key.lstrip("0")), None)
-        if best := process.extractOne(key, list(self._plain), scorer=fuzz.ratio, score_cutoff=72):
+        least = 72 if len(key) > 3 else 66  # in a very short name, one slip is a third of it
+        if best := process.extractOne(key, [*self._plain], scorer=fuzz.ratio, score_cutoff=least):
             return self._plain[best[0]]
         longer = [name for each, name in self._plain.items() if f" {key} " in f" {each} "]
         return longer[0] if len(longer) == 1 and len(key) > 3 else None

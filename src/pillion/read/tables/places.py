@@ -1,5 +1,0 @@
-"""For read/osm/network.py."""
-
-from typing import Any
-
-Places = Any
