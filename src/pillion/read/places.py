@@ -91,9 +91,9 @@ def read_places(
         reading.notes.append(f"{table.name}: the places have no names, so they count from 0")
     cells = labels or [str(each or at) for at, each in enumerate(addresses)]
     # A place with no coordinates at all is a fault only once an order names it.
-    is_blank = np.isnan(rows).all(axis=1)
+    is_blank = np.isnan(rows[:, 0]) & np.isnan(rows[:, 1])
     if looks_up:
-        is_blank &= [not tidy(cell) for cell in cells]
+        is_blank &= np.array([not tidy(cell) for cell in cells], dtype=bool)
     if is_blank.any():
         warn(f"{table.where_all(np.flatnonzero(is_blank).tolist())}: no coordinates, so left out")
     kept = np.flatnonzero(~is_blank)

@@ -11,7 +11,7 @@ from pillion.read.inputs import Inputs
 from pillion.read.options import start_reading
 from pillion.read.tables.columns import Chooser, is_header
 from pillion.read.tables.content import is_number
-from pillion.read.tables.grid import LOOK_AHEAD, Grid, used_width
+from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
 from pillion.read.tables.headers import fit
 from pillion.read.tables.layout import find_layout, positional_columns
 from pillion.read.tables.opening import is_path, open_grid
@@ -116,27 +116,28 @@ def _guess(source: Any, reading: Reading) -> Kind:
         grids = [open_grid(source, kind, reading) for kind in (ORDERS, PLACES, VEHICLES)]
         grid = max([grid, *grids], key=_width)
     start = grid.start[:LOOK_AHEAD]
-    fitting = [
-        k
-        for k in (ROADS, ORDERS, PLACES, VEHICLES)
-        if any(is_header(r, k, reading) for r in start[:9])
-    ]
     words = re.findall(r"[^\W\d_]+", os.path.basename(grid.sheet or grid.name))
     named = [k for k in KINDS.values() if any(fit(word, k.sheet_names) for word in words)]
-    if fitting[:1] == [ROADS]:
-        header = next(row for row in start if is_header(row, ROADS, reading))
-        roles = Chooser(header, start[1:], ORDERS, reading, None).choose()
-        fitting = (
-            [ORDERS]
-            if roles.keys() & {"count", "window", "earliest", "latest", "date"}
-            else [*fitting, MATRIX, TIMES]
-        )
-    is_square = (
-        _width(grid) > 2 and sum(map(is_number, start[-1][1:])) > _width(grid) / 2 and not fitting
-    )
-    options = fitting or (
-        [MATRIX, TIMES, ORDERS, ROADS, PLACES]
-        if is_square
-        else [ORDERS, ROADS, PLACES, MATRIX, TIMES]
-    )
+    options = _fitting(start, reading)
     return next((kind for kind in options if kind in named), options[0])
+
+
+def _fitting(start: list[Row], reading: Reading) -> list[Kind]:
+    """The kinds that a table could be, the likeliest first."""
+    down = {row[0].strip() for row in start if not is_number(row[0])}
+    is_square = any(len(down & {cell.strip() for cell in row[1:]}) > 2 for row in start[:9])
+    headers = {
+        kind.name: row
+        for kind in (() if is_square else (ROADS, ORDERS, PLACES, VEHICLES))
+        for row in reversed(start[:9])
+        if is_header(row, kind, reading)
+    }
+    if ROADS.name in headers:
+        roles = Chooser(headers[ROADS.name], start[1:], ORDERS, reading, None).choose()
+        has_loads = roles.keys() & {"count", "window", "earliest", "latest", "date"}
+        return [ORDERS] if has_loads else [ROADS, ORDERS, MATRIX, TIMES]
+    if headers:
+        return [KINDS[name] for name in headers]
+    numbers = sum(map(is_number, start[-1][1:]))
+    is_square = is_square or (numbers > 1 and len(start) in (numbers + 1, numbers + 2, LOOK_AHEAD))
+    return [MATRIX, TIMES, ORDERS, ROADS, PLACES] if is_square else [ORDERS, ROADS, PLACES, MATRIX]
