@@ -135,7 +135,7 @@ def test_damaged_pbf_gives_streets_or_a_message(tmp_path):
     nodes = NODES | {5: (0.5, 0, "barrier=gate")}
     data = as_pbf(tmp_path, extract(nodes, WAYS, [turn]), ",pbf_compression=none")
     refused = 0
-    for _ in range(int(__import__("os").environ.get("M", 150))):
+    for _ in range(150):
         at = rng.randrange(len(data))
         rest = data[at + 1 :] if rng.random() < 0.9 else b""
         try:
