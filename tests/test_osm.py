@@ -42,7 +42,9 @@ def sides(cli, osm):
 
 def as_pbf(folder, osm, options=""):
     (folder / "a.osm").write_text(osm, "utf-8")
-    with osmium.SimpleWriter(osmium.io.File(folder / "a", f"pbf{options}"), overwrite=True) as writer:
+    with osmium.SimpleWriter(
+        osmium.io.File(folder / "a", f"pbf{options}"), overwrite=True
+    ) as writer:
         osmium.apply(str(folder / "a.osm"), writer)
     return (folder / "a").read_bytes()
 
@@ -72,7 +74,11 @@ def test_blocks_are_decoded_as_osmium_does(tmp_path):
     ways = [(rng.sample(ids, rng.choice([0, 2, 300])), tags()) for _ in range(100)]
     (path := tmp_path / "m.pbf").write_bytes(as_pbf(tmp_path, extract(nodes, ways)))
     expected = [
-        (dict(e.tags), e.id, [e.location.x, e.location.y] if e.is_node() else [n.ref for n in e.nodes])
+        (
+            dict(e.tags),
+            e.id,
+            [e.location.x, e.location.y] if e.is_node() else [n.ref for n in e.nodes],
+        )
         for e in osmium.FileProcessor(path)
     ]
     found = []
@@ -146,7 +152,7 @@ def test_damaged_pbf_gives_streets_or_a_message(tmp_path):
 
 
 def test_a_block_that_unpacks_without_end_is_refused(tmp_path, monkeypatch):
-    data = as_pbf(tmp_path, extract({n: (0, 0) for n in range(1, 8000)}, []))
+    data = as_pbf(tmp_path, extract(dict.fromkeys(range(1, 8000), (0, 0)), []))
     monkeypatch.setattr(extracts, "MAX_BLOCK_BYTES", len(data))
     with pytest.raises(pillion.InputError, match="too large"):
         read(tmp_path, data, [(0, 0)])
@@ -178,7 +184,9 @@ def test_no_place_is_put_on_a_motorway_or_in_a_tunnel(tmp_path, tags):
 
 
 def test_a_barrier_leaves_the_street_open_up_to_it(tmp_path):
-    osm = extract(NODES | {5: (0.5, 0, "barrier=bollard")}, [((1, 5, 2), "highway=service"), WAYS[1]])
+    osm = extract(
+        NODES | {5: (0.5, 0, "barrier=bollard")}, [((1, 5, 2), "highway=service"), WAYS[1]]
+    )
     table = blocks(read(tmp_path, osm, [(0.1, 0), (0.4, 0), (0.6, 0), (0.5, 0)])[0])
     assert table[0][:3] == [0, 0.3, 3.5] and sorted(table[3][1:3]) == [0.1, 3.9]
 
@@ -187,7 +195,9 @@ def test_a_place_whose_street_cannot_be_reached_is_not_moved(tmp_path):
     nodes = NODES | {10: (20, 0), 11: (21, 0)}
     mainland, island = [(0, 0), (1, 0)], [(20, 0), (21, 0)]
     osm = extract(nodes, [*WAYS, ((10, 11), "highway=residential name=Isle~Road")])
-    with pytest.raises(pillion.InputError, match="row 2: '2' .* 'Isle Road', is cut off .* 2,113 m"):
+    with pytest.raises(
+        pillion.InputError, match="row 2: '2' .* 'Isle Road', is cut off .* 2,113 m"
+    ):
         read(tmp_path, osm, [*mainland, island[0]])
     assert blocks(read(tmp_path, osm, island)[0]) == [[0, 1], [1, 0]]
     osm = extract(nodes, [*WAYS, ((2, 10), "highway=residential maxweight=3.5")])
@@ -202,7 +212,9 @@ def test_rings_and_roads_side_by_side_keep_their_shapes(tmp_path):
         ((1, 3, 2), "highway=primary name=Fast"),
         ((2, 4, 5, 2), "highway=primary oneway=yes name=Ring"),
     ]
-    travel, timing, _ = read(tmp_path, extract(nodes, ways), [(-1, 0), (3, 0.5)], "car", minimizes_time=True)
+    travel, timing, _ = read(
+        tmp_path, extract(nodes, ways), [(-1, 0), (3, 0.5)], "car", minimizes_time=True
+    )
     (path,) = timing.paths(np.array([0]), np.array([1]))
     assert travel.geography.streets_along(path) == ["Slow", "Fast", "Ring"]
     line = [(-1, 0), (0, 0), (1, 1), (2, 0), (3, 0), (3, 0.5)]

@@ -151,7 +151,9 @@ def test_a_road_for_local_traffic_serves_its_own_stops_only(tmp_path, tags):
 )
 def test_barriers(tmp_path, gate, passing):
     for profile in ("car", "truck", "moped", "bike"):
-        assert sides(tmp_path, block(gate=gate), profile) == (BOTH if profile in passing else NEITHER)
+        assert sides(tmp_path, block(gate=gate), profile) == (
+            BOTH if profile in passing else NEITHER
+        )
 
 
 @pytest.mark.parametrize(
@@ -208,7 +210,9 @@ def test_a_top_speed_caps_roads_and_not_ferries(tmp_path):
 
 def test_signals_and_turns_take_time(tmp_path):
     signal = "highway=traffic_signals traffic_signals:direction=forward"
-    slower = seconds(tmp_path, "highway=primary", node=signal) - seconds(tmp_path, "highway=primary")
+    slower = seconds(tmp_path, "highway=primary", node=signal) - seconds(
+        tmp_path, "highway=primary"
+    )
     assert slower.tolist() == [2, 0]
     nodes = {1: (0, 0), 2: (1, 0), 3: (2, 0), 4: (1, 1)}
     osm = extract(nodes, [((1, 2, 3), "highway=primary"), ((2, 4), "highway=primary")])
@@ -226,7 +230,10 @@ def test_the_quickest_way_is_not_the_shortest(tmp_path):
 @pytest.mark.parametrize(
     ("parse", "amounts"),
     [
-        (values.speed, {"50": 50, "30 mph": 48.28, "30mph": 48.28, "10 knots": 18.52, "60 km/h": 60}),
+        (
+            values.speed,
+            {"50": 50, "30 mph": 48.28, "30mph": 48.28, "10 knots": 18.52, "60 km/h": 60},
+        ),
         (values.speed, {"DE:rural": 100, "PL:urban": 50, "DE:zone30": 30, "DE:zone:20": 20}),
         (values.speed, {"GB:nsl_single": 97, "walk": 7, "80;60": 60, "100|80": 80, "0": None}),
         (values.tonnes, {"3,5": 3.5, "7.5 t": 7.5, "3500 kg": 3.5, "10 st": 9.07, "none": None}),

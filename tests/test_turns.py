@@ -82,7 +82,9 @@ def test_a_broken_relation_is_skipped_and_counted(tmp_path, members, tags):
 
 
 def test_one_that_depends_on_the_hour_is_counted(tmp_path):
-    lengths, note = from_south(tmp_path, (LEFT, "restriction:conditional=no_left_turn~@~(7:00-9:00)"))
+    lengths, note = from_south(
+        tmp_path, (LEFT, "restriction:conditional=no_left_turn~@~(7:00-9:00)")
+    )
     assert lengths == [FREE] * 3 and "1 skipped as they hold only at certain times" in note
 
 
@@ -127,13 +129,22 @@ class Town:
     def __init__(self, seed):
         rng = random.Random(seed)
         grid = list(product(range(4), repeat=2))
-        self.nodes = {n: (x + rng.random() / 2, y + rng.random() / 2) for n, (x, y) in enumerate(grid)}
-        sides = [(a, b) for a, b in product(self.nodes, repeat=2) if a < b and math.dist(grid[a], grid[b]) == 1]
+        self.nodes = {
+            n: (x + rng.random() / 2, y + rng.random() / 2) for n, (x, y) in enumerate(grid)
+        }
+        sides = [
+            (a, b)
+            for a, b in product(self.nodes, repeat=2)
+            if a < b and math.dist(grid[a], grid[b]) == 1
+        ]
         self.sides = [side[:: rng.choice([1, -1])] for side in sides if rng.random() < 0.9]
         oneway = {side for side in self.sides if rng.random() < 0.2}
         self.arcs = {*self.sides, *(side[::-1] for side in self.sides if side not in oneway)}
         ways = [
-            (side, f"highway={rng.choice(['primary', 'service'])}" + " oneway=yes" * (side in oneway))
+            (
+                side,
+                f"highway={rng.choice(['primary', 'service'])}" + " oneway=yes" * (side in oneway),
+            )
             for side in self.sides
         ]
         self.bans, self.musts, relations = [], {}, []
@@ -144,10 +155,17 @@ class Town:
                 run += rng.sample(onward, min(1, len(onward)))
             is_only = rng.random() < 0.25 and tuple(run[:2]) not in self.musts
             if len(run) > 2:
-                ids = [1 + self.sides.index(s if s in self.sides else s[::-1]) for s in pairwise(run)]
+                ids = [
+                    1 + self.sides.index(s if s in self.sides else s[::-1]) for s in pairwise(run)
+                ]
                 via = " ".join(f"via:w{way}" for way in ids[1:-1]) or f"via:n{run[1]}"
                 kind = "only" if is_only else "no"
-                relations.append((f"from:w{ids[0]} {via} to:w{ids[-1]}", f"type=restriction restriction={kind}_left_turn"))
+                relations.append(
+                    (
+                        f"from:w{ids[0]} {via} to:w{ids[-1]}",
+                        f"type=restriction restriction={kind}_left_turn",
+                    )
+                )
                 self.musts.update({tuple(run[:2]): run} if is_only else {})
                 self.bans += [] if is_only else [run]
         self.osm = extract(self.nodes, ways, relations)
@@ -167,7 +185,9 @@ class Town:
         for start in range(len(walk) - 2):
             ending, must = list(walk[start:]), self.musts.get(walk[start : start + 2], [])
             if ending in self.bans or (
-                len(ending) <= len(must) and ending[:-1] == must[: len(ending) - 1] and ending != must[: len(ending)]
+                len(ending) <= len(must)
+                and ending[:-1] == must[: len(ending) - 1]
+                and ending != must[: len(ending)]
             ):
                 return False
         return True
@@ -175,15 +195,23 @@ class Town:
     def length(self, source, target):
         def on(stop):
             (a, b), share = self.stops[stop]
-            return {arc: at for arc, at in (((a, b), share), ((b, a), 1 - share)) if arc in self.arcs}
+            return {
+                arc: at for arc, at in (((a, b), share), ((b, a), 1 - share)) if arc in self.arcs
+            }
 
         def size(arc):
             return math.dist(*map(self.nodes.get, arc))
 
-        heap, seen, best = sorted((-at * size(arc), arc) for arc, at in on(source).items()), set(), math.inf
+        heap, seen, best = (
+            sorted((-at * size(arc), arc) for arc, at in on(source).items()),
+            set(),
+            math.inf,
+        )
         while heap and heap[0][0] < best:
             length, walk = heapq.heappop(heap)
-            if (arc := walk[-2:]) in on(target) and (total := length + on(target)[arc] * size(arc)) > -1e-9:
+            if (arc := walk[-2:]) in on(target) and (
+                total := length + on(target)[arc] * size(arc)
+            ) > -1e-9:
                 best = min(best, total)
             if (walk, length < 0) not in seen:
                 seen.add((walk, length < 0))
@@ -202,7 +230,9 @@ def test_random_towns_against_a_plain_search(tmp_path, monkeypatch):
             monkeypatch.setattr(narrow, "SMALL", small)
             monkeypatch.setattr(narrow, "LARGE", large)
             (folder := tmp_path / f"{seed}-{small}-{large}").mkdir()
-            travel, timing, notes = read(folder, town.osm, town.spots(), "car", minimizes_time=seed % 2)
+            travel, timing, notes = read(
+                folder, town.osm, town.spots(), "car", minimizes_time=seed % 2
+            )
             tables.append(np.array(timing.tables(stops, stops)))
         assert "skipped" not in notes[0]
         assert (tables[0] == tables[1]).all() and (tables[0] == tables[2]).all()
