@@ -17,7 +17,7 @@ from pillion.read.options import unit_of
 from pillion.read.places import Places, choose_names, read_places
 from pillion.read.streets import street_travel
 from pillion.read.tables.coordinates import Coordinates, look_like_degrees, warn_of_strays
-from pillion.read.tables.entries import checked_entries
+from pillion.read.tables.entries import checked_entries, completed
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.matrix import Square, SquareReader
 from pillion.read.tables.mentions import Mentions
@@ -26,7 +26,7 @@ from pillion.read.tables.opening import open_grid
 from pillion.read.tables.reading import Reading, counted
 from pillion.read.tables.roads import RoadList, read_roads
 from pillion.read.tables.table import Table
-from pillion.read.tables.vocabulary import MATRIX, PLACES, ROADS, TIMES
+from pillion.read.tables.vocabulary import MATRIX, PLACES, ROADS, TIMES, Kind
 from pillion.read.timing import (
     by_own_lengths,
     by_roads,
@@ -62,7 +62,7 @@ class Ways:
         )
         self._times: Square | Travel | None = inputs.times
         if inputs.times is not None and not isinstance(inputs.times, Travel):
-            self._times = squares.read(open_grid(inputs.times, TIMES, reading), TIMES)
+            self._times = self._square(squares, inputs.times, TIMES)
 
         self._source: Travel | RoadList | Square | None = self._times if is_timed_only else None
         if isinstance(named, Travel):
@@ -73,7 +73,7 @@ class Ways:
                 table, reading, bool(inputs.oneway), need_of_own_times(inputs)
             )
         elif inputs.matrix is not None:
-            self._source = squares.read(open_grid(inputs.matrix, MATRIX, reading), MATRIX)
+            self._source = self._square(squares, inputs.matrix, MATRIX)
         elif isinstance(inputs.places, Points) and inputs.osm is None:
             self._source = inputs.places
         for square in [self._source] + [self._times] * (self._times is not self._source):
@@ -88,6 +88,11 @@ class Ways:
             self.atlas = Atlas(
                 self._places.names, reading, self._places, looks_up=inputs.osm is not None
             )
+
+    def _square(self, reader: SquareReader, source: Any, kind: Kind) -> Square:
+        grid = open_grid(source, kind, self._reading)
+        returns = not self._inputs.open and self._inputs.end is None
+        return completed(reader.read(grid, kind), grid.name, returns)
 
     def _read_places(self, mentions: Mentions, give_distances: bool) -> Places:
         inputs, reading = self._inputs, self._reading

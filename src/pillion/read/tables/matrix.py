@@ -1,6 +1,7 @@
 """A table of distances or of times: square with rows = from, or a list of pairs, or a router's."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from pillion.model.arrays import Floats, Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_TABLE_PLACES
-from pillion.model.messages import warn
 from pillion.model.units import METRES, SECONDS
 from pillion.read.tables.content import NO_WAY_WORDS, is_number
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Number, cell_at, used_width
@@ -113,14 +113,6 @@ class SquareReader:
         def where(row: int, column: int) -> str:
             return table.where(firsts[np.searchsorted(pairs, row * size + column)])
 
-        if (
-            size > 1
-            and not np.isin(ends[1::2] * size + ends[::2], keys[ends[::2] != ends[1::2]]).any()
-        ):
-            warn(
-                f"{table.name}: no pair is listed both ways, and none is mirrored; --roads reads "
-                f"each row as a two-way road"
-            )
         return Square(names, filled(lengths), filled(seconds), unit, where, table)
 
     def _square(self, grid: Grid, kind: Kind) -> Square:
@@ -146,6 +138,8 @@ class SquareReader:
         size, needed = len(rows), max(order) + 1
         cells: list[str] = []
         zero = "0" if grid.separator else Number(0)
+        if all(len(below) == len(row) + 1 for row, below in pairwise(rows)) and size > 2:
+            rows = [row + [""] * (needed - len(row)) for row in rows]  # the lower half alone
         for at, row in enumerate(rows):
             if len(row) < needed or used_width(row) > len(header):
                 reading.fault(row_at(at), f"{len(row)} cells under {len(header)} headers")
@@ -173,9 +167,6 @@ class SquareReader:
             numbers = NumberReader(reading, grid.separator, unit)
             values = numbers.read(cells, cell_where, "length", blanks=NO_WAY_WORDS)
             lengths, unit = values.reshape(size, size), numbers.unit
-        filled = values.reshape(size, size) > 0
-        if size > 2 and np.tril(filled).any() != np.triu(filled).any():
-            warn(f"{grid.name}: one half is blank or zero, and is used as given, not mirrored")
         return Square(names, lengths, seconds, unit, where)
 
 

@@ -1,6 +1,7 @@
 """From a file or a DataFrame to a grid: text is decoded and split, and one sheet is chosen."""
 
 import os
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -75,6 +76,8 @@ def _file_grid(data: bytes, name: str, kind: Kind, reading: Reading) -> Grid:
     if is_geo_xml(text):
         return xml_grid(text, name)
     refuse_text(text, name)
+    if tntp := re.match(r"(?s)\s*<NUMBER OF.{0,2000}<END OF METADATA>", text):
+        text = "\n" * tntp[0].count("\n") + text[tntp.end() :]
     if (parsed := parse_json(text, name)) is not None:
         routed = router_grid(parsed, name) if kind in (MATRIX, TIMES) else None
         return routed or json_grid(parsed, name, kind in (PLACES, VEHICLES))

@@ -109,7 +109,7 @@ def _is_directed(
     has_twin = keys[twins] == backs
     headers = {"".join(words_of(cell)[0]) for cell in table.header or ()}
     is_standard = any(marks <= headers for marks in DIRECTED_HEADERS)
-    if is_standard and (has_twin.any() or "directed" in headers):
+    if is_standard and (has_twin.any() or headers & {"directed", "initnode"}):
         reading.notes.append(f"{table.name}: as its headers imply, each row runs one way")
         return True
     differs = has_twin & (lengths[at] != lengths[at[twins]])

@@ -44,7 +44,7 @@ def is_list_of_pairs(grid: Grid, width: int, kind: Kind, reading: Reading) -> bo
 
 def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
     rows = grid.rows
-    top = next((at for at, row in enumerate(rows) if used_width(row) > 1), 0)
+    top = next((at for at, row in enumerate(rows) if used_width(row) > 1 or is_number(row[0])), 0)
     size, width = len(rows) - top, max(used_width(row) for row in rows[top:])
     has_words = any(_is_word(row[0]) for row in rows[top + 1 :])
     if (
@@ -53,7 +53,11 @@ def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
         and not grid.has_header
         and _is_unlabelled(grid, top, mentions)
     ):
+        if len({_key(cell_at(row, at)) for at, row in enumerate(rows[top:])}) > 2:
+            warn(f"{grid.name}: taken as a table without labels, though its diagonal is not 0")
         return SquareLayout(top, None, [""] * size)
+    if size == width + 1 and not has_words and any(map(_is_word, rows[top][1:])):
+        return SquareLayout(top + 1, None, rows[top][:width])
     if layout := _labelled(rows, size, width):
         return layout
     if width == size + 1:

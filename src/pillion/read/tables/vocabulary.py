@@ -167,7 +167,7 @@ _ORDER_NAME = _role(
     "order job label title reference ref customer client description id zlecenie zamowienie "
     "nrzlecenia numerzlecenia orderno jobno ordernumber jobnumber klient opis loadid loadno "
     "loadnumber ride rideid tripid rentalid shipment booking auftrag auftragsnummer auftragsnr "
-    "kunde commande nom pedido cliente referencia nombre",
+    "referencenumber kunde commande nom pedido cliente referencia nombre",
 )
 _DURATIONS = (
     "time traveltime duration min minutes czas czasprzejazdu minuty drivetime drivingtime seconds "
