@@ -39,7 +39,9 @@ def job(tmp_path):
 def windows(job):
     fleet = job.problem.fleet
     sides = fleet.earliest, fleet.latest, fleet.drop_earliest, fleet.drop_latest
-    return [[None if abs(at) == FOREVER else at for at in row] for row in np.array(sides).T.tolist()]
+    return [
+        [None if abs(at) == FOREVER else at for at in row] for row in np.array(sides).T.tolist()
+    ]
 
 
 def seconds(job, source="B", target="C"):
@@ -140,7 +142,9 @@ def test_zones_share_one_clock(job):
 def test_a_workbooks_own_cells(job):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["from", "to", "earliest", "latest", "load_time", "unload_time"])
-    book.active.append(["B", "C", time(8), datetime(2026, 3, 5, 9), timedelta(hours=25), time(0, 5)])
+    book.active.append(
+        ["B", "C", time(8), datetime(2026, 3, 5, 9), timedelta(hours=25), time(0, 5)]
+    )
     book.active.append(["B", "C", date(2026, 3, 5), datetime(2026, 3, 6)])
     book.save(buffer)
     read = job(buffer.getvalue(), vehicles=1, load_time=timedelta(minutes=1))
@@ -193,7 +197,9 @@ def test_headers_of_vehicles(job, vehicles):
 
 def test_vehicles_on_several_days(job):
     orders = "from,to,earliest\nB,C,2026-03-05 08:00\nB,C,2026-03-06 08:00"
-    fleet = job(orders, vehicles="name,date\nT,2026-03-05\nT,2026-03-06", hours="6-16").problem.fleet
+    fleet = job(
+        orders, vehicles="name,date\nT,2026-03-05\nT,2026-03-06", hours="6-16"
+    ).problem.fleet
     assert [each[4:6] for each in fleet.vehicles] == [(6 * H, 16 * H), (30 * H, 40 * H)]
     assert job(orders, vehicles="any").problem.fleet.vehicles[0][3:6] == (2, -FOREVER, FOREVER)
 

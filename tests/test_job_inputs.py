@@ -57,7 +57,9 @@ def test_paths_and_frames_give_what_the_command_does(cli, tmp_path, tables, keyw
 
 def test_other_inputs(examples):
     town = examples / "town"
-    by_path = pillion.Job(town / "orders.csv", places=town / "places.csv", osm=town / "town.osm", home="Garage")
+    by_path = pillion.Job(
+        town / "orders.csv", places=town / "places.csv", osm=town / "town.osm", home="Garage"
+    )
     orders, places = pd.read_csv(town / "orders.csv"), pd.read_csv(town / "places.csv")
     for given in (places, places.set_index("name"), Points(places)):
         job = pillion.Job(orders, places=given, osm=town / "town.osm", home="Garage")
@@ -73,7 +75,7 @@ def test_objects_keep_their_places_and_are_not_changed():
     points = Points({(0, 0): (5, 6)})
     job = pillion.Job([(1, "1")], roads=roads, places=points, times=times, home=(0, 0), unit="km")
     plan = job.solve()
-    assert [(leg.target, leg.length) for leg in plan.legs()] == [(1, 7), ("1", 10), ((0, 0), 17)]
+    assert [(leg[1], leg.length) for leg in plan.legs()] == [(1, 7), ("1", 10), ((0, 0), 17)]
     assert plan.time == 74 and job.problem.travel.unit == "km"
     assert (roads.unit, roads.geography) == ("", None)
     matrix = pillion.Matrix([[0, 2], [3, 0]])

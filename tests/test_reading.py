@@ -111,6 +111,10 @@ def test_the_report_says_what_was_read(cli):
     assert cli(ON_PLACES, "--quiet", o_csv="Pit,Site").err == ""
 
 
+TNTP = "<NUMBER OF LINKS> 2\n<END OF METADATA>\n~\tinit_node\tterm_node\tlength\t;\n"
+TNTP += "\tA\tB\t1\t;\n\tB\tA\t5\t;"
+
+
 @pytest.mark.parametrize(
     ("roads", "flags", "length", "warning"),
     [
@@ -123,7 +127,7 @@ def test_the_report_says_what_was_read(cli):
         ("u,v,key,length\nA,B,0,1\nB,A,0,5", "", 6, ""),
         ("from,to,length,oneway\nB,A,1,-1\nA,B,5,-1", "", 6, ""),
         ("source,target,cost,reverse_cost\nA,B,1,-1\nA,B,9,5", "", 6, ""),
-        ("<NUMBER OF LINKS> 2\n<END OF METADATA>\n~\tinit_node\tterm_node\tlength\t;\n\tA\tB\t1\t;\n\tB\tA\t5\t;", "", 6, ""),
+        (TNTP, "", 6, ""),
         ("from,to,length\nA,C,1 km\nC,B,500 m", "", 3, ""),
         ("from,to,length,unit\nA,C,1,km\nC,B,500,m", "", 3, ""),
         ("from,to,length\n,,[km]\nA,B,2", "", 4, ""),
@@ -144,13 +148,14 @@ def test_a_bare_length_among_several_units_is_refused(cli):
 
 LENGTHS = [[0, 4, 9], [7, 0, 2], [3, 8, 0]]
 CELLS = [(a, b, LENGTHS[a][b]) for a in range(3) for b in range(3)]
+SECONDS = [[10 * n for n in row] for row in LENGTHS]
 GOOGLE = [[{"distance": {"value": n}, "duration": {"value": 10 * n}} for n in r] for r in LENGTHS]
 ROUTES = [
     {"originIndex": a, "destinationIndex": b, "distanceMeters": n, "duration": f"{10 * n}s"}
     for a, b, n in CELLS
 ]
 ROUTERS = {
-    "osrm": {"code": "Ok", "distances": LENGTHS, "durations": [[10 * n for n in r] for r in LENGTHS]},
+    "osrm": {"code": "Ok", "distances": LENGTHS, "durations": SECONDS},
     "google": {"origin_addresses": list("PQR"), "rows": [{"elements": row} for row in GOOGLE]},
     "routes": [{key: value for key, value in element.items() if value} for element in ROUTES],
 }  # fmt: skip
@@ -217,6 +222,12 @@ def feature(name, lat):
     return {"type": "Feature", "properties": {"ref": 7, "label": name}, "geometry": point}
 
 
+FEATURES = [feature("Yard", 50), feature("Pit", 51)]
+STATIONS = [{"name": "Yard", "lat": 50, "lon": 9}, {"name": "Pit", "lat": 51, "lon": 9}]
+GPX = (
+    '<gpx xmlns="http://www.topografix.com/GPX/1/1"><wpt lat="50" lon="9"><name>Yard</name></wpt>'
+    '<wpt lat="51" lon="9"><name>Pit</name></wpt></gpx>'
+)
 KML = (
     '<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document><Folder>'
     "<Placemark><name>Yard</name><Point><coordinates>9,50,0</coordinates></Point></Placemark>"
@@ -235,11 +246,11 @@ def zipped(name, content):
 @pytest.mark.parametrize(
     ("places", "flags"),
     [
-        (json.dumps({"type": "FeatureCollection", "features": [feature("Yard", 50), feature("Pit", 51)]}), ""),
-        ('<gpx xmlns="http://www.topografix.com/GPX/1/1"><wpt lat="50" lon="9"><name>Yard</name></wpt><wpt lat="51" lon="9"><name>Pit</name></wpt></gpx>', ""),
+        (json.dumps({"type": "FeatureCollection", "features": FEATURES}), ""),
+        (GPX, ""),
         (KML, ""),
         (zipped("doc.kml", KML), ""),
-        (json.dumps({"data": {"stations": [{"name": "Yard", "lat": 50, "lon": 9}, {"name": "Pit", "lat": 51, "lon": 9}]}}), ""),
+        (json.dumps({"data": {"stations": STATIONS}}), ""),
         ("WKT,name\nPOINT (9 50),Yard\nPOINT (9 51),Pit", ""),
         ("osmid,y,x\nYard,50,9\nPit,51,9", "--metric great-circle"),
         ("stop_id,stop_name,stop_lat,stop_lon\nYard,The yard,50,9\nPit,The pit,51,9", ""),

@@ -32,6 +32,8 @@ def is_list_of_pairs(grid: Grid, width: int, kind: Kind, reading: Reading) -> bo
         return False
     if any(is_header(row, kind, reading) or is_header(row, ORDERS, Reading()) for row in start[:9]):
         return not across & down or grid.exceeds(width + 5)
+    if len(start) == 4 and all(_key(cell_at(start[at + 1], at)) in ("0", "0.0") for at in range(3)):
+        return False  # a header over three rows with a diagonal
     is_worded = (
         width == 3
         and all(_is_word(cell_at(row, 1)) for row in start[-2:])
