@@ -11,7 +11,7 @@ from typing import Any
 from pillion.cli.arguments import make_parser
 from pillion.cli.contest import run_contest
 from pillion.cli.output import Output
-from pillion.cli.progress import progress_line
+from pillion.cli.progress import progress_line, show_bar
 from pillion.cli.status import INTERRUPTED, LOADS_LEFT, OK, check_standard_output, complain
 from pillion.job import Job
 from pillion.model.errors import Interrupted, PillionWarning
@@ -48,18 +48,26 @@ def run_command(arguments: list[str], started: float) -> int:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        complain(record.getMessage())
+        share = getattr(record, "share", None)
+        if share is None:
+            complain(record.getMessage())
+        else:
+            show_bar(record.getMessage(), share)
 
 
 @contextmanager
 def _notices(is_quiet: bool) -> Iterator[None]:
     """What the library logs, such as that it is compiling."""
     handler = logging.NullHandler() if is_quiet else _Notices()
-    logging.getLogger("pillion").addHandler(handler)
+    logger = logging.getLogger("pillion")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
     try:
         yield
     finally:
-        logging.getLogger("pillion").removeHandler(handler)
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _solve(options: Namespace, started: float) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pillion.cli.status import tell
+from pillion.model.printable import printable
 from pillion.model.settings import Progress
 
 QUIET_SECONDS = 0.7
@@ -31,6 +32,14 @@ def progress_line(is_wanted: bool) -> Iterator[Callable[[Progress], None] | None
         yield show if is_wanted and sys.stderr.isatty() else None
     finally:
         write("")
+
+
+def show_bar(task: str, share: float) -> None:
+    """For long reading. The bar goes away when the share reaches 1."""
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns - 1
+        bar = f"[{'#' * int(20 * share):20}] {share:4.0%}  {printable(task)}" * (share < 1)
+        tell(f"\r{bar[:width]:{width}}\r")
 
 
 def describe(progress: Progress) -> str:

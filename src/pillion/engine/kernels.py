@@ -10,7 +10,7 @@ from pillion.model.stopwatch import STOPWATCH
 
 need_room(400)  # LLVM
 
-from numba import njit  # noqa: E402
+from numba import njit, types  # noqa: E402
 from numba.core import event  # noqa: E402
 
 from pillion.engine.cache import KernelCache, folders, is_writable  # noqa: E402
@@ -27,7 +27,16 @@ def kernel(function: Function) -> Function:
     """
     dispatcher = njit(**_OPTIONS)(function)
     dispatcher._cache = KernelCache(function, _OPTIONS)  # noqa: SLF001
+    # Else a kernel is compiled again for each constant that another one passes to it.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, named: resolve([*map(_general, args)], named)
     return cast(Function, dispatcher)
+
+
+def _general(kind: Any) -> Any:
+    if type(kind) in (types.Tuple, types.UniTuple):
+        return types.BaseTuple.from_types([*map(_general, kind)])
+    return types.unliteral(kind)
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
@@ -87,3 +96,10 @@ def pop(heap: Ints) -> tuple[int, int]:
         at = child
     heap[at, 0], heap[at, 1] = key, item
     return least
+
+
+@kernel
+def draw(state: Ints, size: int) -> int:
+    """A random number below `size`, up to 2**31. `state[0]` is a linear congruential generator."""
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int((state[0] >> 32 & 0xFFFFFFFF) * size >> 32)

@@ -9,8 +9,9 @@ import numpy as np
 
 from pillion.engine.clock import Clock
 from pillion.fleet.goal import Extent, Goal
-from pillion.fleet.instance import Instance
+from pillion.fleet.instance import COST, Instance
 from pillion.fleet.roster import Roster
+from pillion.model.arrays import least_sum
 
 
 class Standing(NamedTuple):
@@ -74,13 +75,27 @@ class Board(Clock):
         with self._lock:
             self._bounds[goal] = max(bound, self._bounds.get(goal, bound))
 
+    def ceiling(self, goal: Goal) -> int:
+        """The best plan's value if it counts for the goal; else more than any plan's."""
+        best, instance = self.best, self.instance
+        if (
+            instance.loads - best.loads <= goal.may_leave
+            and goal.least <= best.vehicles <= goal.most
+        ):
+            return goal.value(instance, best)
+        dearest = goal.weight * self.extent.plan + goal.per_vehicle * goal.most
+        return dearest + goal.per_left * goal.may_leave + 1
+
     def standing(self) -> Standing:
         """Each bound is solved for one of its terms, with the other two as large as they can be."""
         with self._lock:
             roster, bounds = self.best, dict(self._bounds)
         loads, fleet = self.instance.loads, self.instance.most_vehicles
         left, rivals = loads - roster.loads, roster.vehicles if self.counts_vehicles else fleet
-        must_leave, vehicles, cost = 0, min(1, roster.loads), 0
+        must_leave, vehicles = 0, min(1, roster.loads)
+        cost = least_sum(
+            self.instance.orders[:, COST], self.instance.counts, roster.loads, roster.loads
+        )
         for goal, bound in bounds.items():
             if goal.least or goal.may_leave < left:
                 continue

@@ -2,6 +2,7 @@
 
 from pillion.fleet.board import Board
 from pillion.fleet.goal import Goal
+from pillion.fleet.prove.counting import count_time
 from pillion.fleet.prove.pool import Pool
 from pillion.fleet.prove.tree import Tree
 from pillion.fleet.roster import Roster
@@ -13,11 +14,11 @@ def run_stages(board: Board, settings: Settings) -> None:
     board.stage = "small"
     if (duties := all_duties(board.instance)) is not None:
         solve_listed(board, Pool.of(duties))
-        return
-    board.stage = "first"
-    from pillion.fleet.first import filled
+    else:
+        from pillion.fleet.search import search  # loads Numba
 
-    board.offer(filled(board.instance, Roster()))
+        search(board, settings)
+    count_time(board)
 
 
 def solve_listed(board: Board, pool: Pool) -> None:

@@ -25,6 +25,14 @@ def exact_dot(left: Ints, right: Ints) -> int:
     return int(sum(map(operator.mul, left.tolist(), right.tolist())))
 
 
+def least_sum(values: Ints, counts: Ints, least: int, most: int) -> int:
+    """The least total of `least` to `most` items, where each value is there `counts` times."""
+    order = np.argsort(values, kind="stable")
+    wanted = max(least, min(most, int(counts[values < 0].sum())))
+    before = np.cumsum(counts[order]) - counts[order]
+    return exact_dot(values[order], ints(np.clip(wanted - before, 0, counts[order])))
+
+
 def sum_by(keys: Ints, values: Ints, size: int) -> Ints:
     """Totals for each key. Unlike `bincount`, exact beyond 2**53."""
     totals = np.zeros(size, np.int64)

@@ -41,6 +41,8 @@ def carried_alone(instance: Instance) -> Mask:
     """For each kind, the orders that make a shift by themselves."""
     early, late, busy = instance.orders[:, EARLY : SPAN + 1].T
     alone = instance.allowed.copy()
+    if not alone.size:
+        return alone
     for fits, (_, out, back, start, finish, longest) in zip(alone, _each(instance), strict=True):
         begins = np.maximum(early, start + out)
         fits &= (begins <= late) & (begins + busy + back <= finish) & (out + busy + back <= longest)

@@ -125,7 +125,7 @@ class Relaxation:
             duals, largest = duals * (2**60 / largest), 2**60
         shift = int(np.clip(61 - np.log2(largest + float(np.abs(self._costs).max())), 0, 40))
         whole = ints(np.rint(duals * 2.0**shift))
-        reduced = (self._costs << shift) - ints(self._matrix.T @ whole)
+        reduced = (self._costs << shift) - np.asarray(self._matrix.T @ whole)
         below = np.flatnonzero(reduced < 0)
         total = exact_dot(whole, np.where(whole > 0, self._least, self._most))
         total += (self._base << shift) + exact_dot(reduced[below], self._upper[below])

@@ -56,11 +56,7 @@ class Tree:
 
     @property
     def _enough(self) -> int:
-        best, instance, goal = self._board.best, self._board.instance, self._goal
-        counts = instance.loads - best.loads <= goal.may_leave
-        counts &= goal.least <= best.vehicles <= goal.most
-        if counts:
-            self._ceiling = min(self._ceiling, goal.value(instance, best))
+        self._ceiling = min(self._ceiling, self._board.ceiling(self._goal))
         return self._ceiling
 
     def _explore(self, node: _Node) -> Generator[None, None, list[_Node]]:

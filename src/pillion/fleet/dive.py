@@ -1,0 +1,42 @@
+"""Stage dive: fix the shifts that the LP uses most, a few at a time, and price again."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from pillion.fleet.generate import Generation
+from pillion.fleet.roster import Duty, Roster, make_duty
+
+NEARLY_WHOLE = 0.95
+NOISE = 0.1
+"""On the shares, so that no two dives go the same way."""
+
+
+def dive(
+    generation: Generation, share: float, rounds: int, pace: float, rng: np.random.Generator
+) -> Iterator[Roster]:
+    """The shifts fixed so far, after each step. It uses up the generation's master."""
+    master, fixed = generation.master, Counter[Duty]()
+    chosen_for = np.count_nonzero(master.left)
+    master.keep(np.ones(len(master.shares), dtype=bool), must_fit=True)
+    while master.vehicles > 0.01:
+        quota = max(1, int(share * np.minimum(master.shares, 1).sum()))
+        shares = master.shares.copy()
+        used = np.flatnonzero(shares)
+        for column in used[np.argsort(-shares[used] - NOISE * rng.random(len(used)))].tolist():
+            if shares[column] < NEARLY_WHOLE and quota <= 0:
+                continue
+            if times := master.fix(column, max(1, int(shares[column] + 1 - NEARLY_WHOLE))):
+                kind, stops = master.shift(column)
+                fixed[make_duty(master.instance, kind, stops.tolist())] += times
+                quota -= 1
+        master.keep(np.ones(len(shares), dtype=bool), must_fit=True)
+        if not master.left.any() or not master.idle.any():
+            break
+        if np.count_nonzero(master.left) < 0.8 * chosen_for:
+            chosen_for = np.count_nonzero(master.left)
+            generation.rechoose_arcs()
+        generation.run(rounds, pace)
+        yield Roster(fixed)
+    yield Roster(fixed)

@@ -1,0 +1,1 @@
+"""Stage master: the LP that covers every order with the shifts found so far."""

@@ -1,0 +1,1 @@
+"""Stage price: the shifts that pay best when each order has a price, by labels over time."""

@@ -1,0 +1,129 @@
+"""Lists every shift that a better plan could have; for one vehicle, searches its whole day."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pillion.fleet.board import Board
+from pillion.fleet.graph import HEAD, LAG, NODE, PARENT, Graph, Outing, Prices
+from pillion.fleet.instance import COL, COST, FAR, PAID, ROW, SPAN, Instance
+from pillion.fleet.price.exact import ExactPricer, outings_of
+from pillion.fleet.price.labels import Rules
+from pillion.fleet.prove.layers import (
+    OUTLOOK,
+    URGENT,
+    Setting,
+    can_end,
+    first_layer,
+    next_layer,
+)
+from pillion.fleet.prove.pool import Pool
+from pillion.model.arrays import Ints, ints
+
+MOST_LOADS = 1000
+
+
+class Lister:
+    """`dropped` is the least outlook of any state that there was no room for; else the limit."""
+
+    def __init__(
+        self,
+        board: Board,
+        pricer: ExactPricer,
+        graphs: tuple[Graph, Graph],
+        prices: Prices,
+        limit: int,
+    ) -> None:
+        self._board, self._pricer, self._graphs, self._prices = board, pricer, graphs, prices
+        self._instance = board.instance
+        self._limit = self.dropped = min(limit, FAR // 2)
+
+    def all_shifts(self, most: int) -> Pool | None:
+        """Those under the limit, the cheapest of each kind and set; None past `most` states."""
+        found = []
+        for outing in outings_of(self._instance):
+            trail: list[Ints] = []
+            for states, ending in self._layers(outing, most, np.empty((0, 0), np.int64)):
+                if (most := most - len(states)) < 0 or self.dropped < self._limit:
+                    return None
+                trail.append(states[:, [NODE, PARENT]])
+                found.append((outing.kind, _traced(trail, ending)))
+        return _pool(self._instance, found) if self.dropped == self._limit else None
+
+    def whole_days(self, width: int, soonest: Ints) -> Pool:
+        """Shifts that carry every load, by a search that keeps the `width` best states."""
+        found = []
+        for outing in outings_of(self._instance):
+            trail: list[Ints] = []
+            for states, ending in self._layers(outing, width, soonest):
+                trail.append(states[:, [NODE, PARENT]].astype(np.int32))
+                if len(trail) == self._instance.loads:
+                    found.append((outing.kind, _traced(trail, ending)))
+        return _pool(self._instance, found)
+
+    def _layers(self, outing: Outing, width: int, soonest: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Each layer's states, and those of them that can end, the best first."""
+        instance, prices, limit = self._instance, self._prices, self._limit
+        nodes = self._pricer.nodes(prices, outing)
+        ahead = self._pricer.floors_ahead(self._graphs, nodes, prices, outing, limit)
+        keys = np.random.default_rng(0).integers(2**62, size=instance.loads)
+        first_bit = np.cumsum(instance.counts) - instance.counts
+        setting = Setting(self._graphs[0], nodes[0], ahead, first_bit, keys, soonest)
+        rules = Rules(
+            prices.weight, *outing[1:], int(instance.kinds[outing.kind, SPAN]), limit, True
+        )
+        states, urgent = first_layer(setting, rules), np.zeros(URGENT, np.int64)
+        longer = np.empty(
+            ((5 if len(soonest) else 2) * width + 2 * len(ahead), states.shape[1]), np.int64
+        )
+        while len(states):
+            self._board.check()
+            ends, values = can_end(states, nodes[0], rules)
+            yield states, np.flatnonzero(ends)[np.argsort(values[ends], kind="stable")]
+            lists = np.full(1 << min(len(longer), 16 * len(states)).bit_length(), -1)
+            count, extended = next_layer(setting, rules, states, longer, lists, urgent)
+            outlooks = longer[:count, OUTLOOK]
+            kept = np.flatnonzero(outlooks < FAR)
+            kept = kept[np.argsort(outlooks[kept])]
+            lost = np.append(states[extended:, OUTLOOK], outlooks[kept[width:]])
+            self.dropped = int(lost.min(initial=self.dropped))
+            states = longer[kept[:width]]
+
+
+def soonest_lags(graph: Graph) -> Ints:
+    """The least lag from each order to each other, by way of any others."""
+    orders = len(graph.starts) - 1
+    lags = np.full((orders, orders), FAR)
+    lags[np.repeat(np.arange(orders), np.diff(graph.starts)), graph.arcs[:, HEAD]] = graph.arcs[
+        :, LAG
+    ]
+    for between in range(orders):
+        np.minimum(lags, lags[:, between, None] + lags[between], out=lags)
+    return lags
+
+
+def _traced(trail: list[Ints], states: Ints) -> NDArray[np.int32]:
+    stops = np.empty((len(states), len(trail)), np.int32)
+    for at in reversed(range(len(trail))):
+        stops[:, at], states = trail[at][states].T
+    return stops
+
+
+def _pool(instance: Instance, found: list[tuple[int, NDArray[np.int32]]]) -> Pool:
+    found = [each for each in found if len(each[1])]
+    width = max([1, *(stops.shape[1] for _, stops in found)])
+    parts = [Pool(ints([]), ints([]), np.empty((0, width), np.int32))]
+    for kind, stops in found:
+        home, end, fixed = instance.kinds[kind, [ROW, COL, COST]].tolist()
+        rows = np.pad(instance.orders[stops, ROW], ((0, 0), (1, 0)), constant_values=home)
+        columns = np.pad(instance.orders[stops, COL], ((0, 0), (0, 1)), constant_values=end)
+        costs = ints(instance.table[rows, columns, PAID]).sum(axis=1)
+        costs += instance.orders[stops, COST].sum(axis=1) + fixed
+        padded = np.pad(stops, ((0, 0), (0, width - stops.shape[1])), constant_values=-1)
+        parts.append(Pool(np.full(len(stops), kind), costs, padded))
+    pool = Pool(*map(np.concatenate, zip(*parts, strict=True)))
+    pool = pool.take(np.argsort(pool.costs, kind="stable"))
+    sets = np.column_stack([pool.kinds.astype(np.int32), np.sort(pool.stops, axis=1)])
+    as_bytes = np.ascontiguousarray(sets).view(f"V{4 * sets.shape[1]}").ravel()
+    return pool.take(np.sort(np.unique(as_bytes, return_index=True)[1]))

@@ -1,0 +1,158 @@
+"""The stages of a job that is not small. After the flow, one thread plans and the other proves."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from pillion.engine.clock import Stopped
+from pillion.fleet.board import Board
+from pillion.fleet.chains import roster_from
+from pillion.fleet.dive import dive
+from pillion.fleet.first import filled
+from pillion.fleet.flow import Flow, exact_goal, flows
+from pillion.fleet.generate import Generation, guide_from, related_by_arcs
+from pillion.fleet.goal import Goal, search_goal
+from pillion.fleet.graph import Graph, whole_graph
+from pillion.fleet.improve.improver import LONGEST_DIVED, Advice, Improver
+from pillion.fleet.master.lp import Master
+from pillion.fleet.price.exact import ExactPricer
+from pillion.fleet.prove.counting import count_time
+from pillion.fleet.prove.listing import MOST_LOADS
+from pillion.fleet.prove.prover import Prover
+from pillion.fleet.prove.single import EVERY_LOAD, search_day
+from pillion.fleet.roster import Roster
+from pillion.fleet.turns import Task, Turns
+from pillion.model.settings import Settings
+
+MOST_PRICED, MOST_ARCS = 10_000, 36_000_000
+"""Beyond so many orders, or pairs that can follow each other, the bound stays the flow's."""
+
+
+def search(board: Board, settings: Settings) -> None:
+    """Returns once the best plan is proven."""
+    board.stage = "first"
+    board.offer(filled(board.instance, Roster()))
+    count_time(board)
+    board.stage = "flow"
+    if board.instance.is_timetable:
+        _follow_flow(board, exact_goal(board))
+    if board.open_goals():
+        flow = _follow_flow(board, search_goal(board.instance, board.extent, False))
+        if board.open_goals():
+            _Search(board, flow, settings).run()
+
+
+def _follow_flow(board: Board, goal: Goal) -> Flow:
+    for flow in flows(board, goal):
+        board.prove(goal, flow.bound)
+        board.offer(roster_from(board.instance, flow))
+    return flow
+
+
+class _Search:
+    def __init__(self, board: Board, flow: Flow, settings: Settings) -> None:
+        self._board, self._cores, instance = board, settings.cores, board.instance
+        self._rngs = np.random.default_rng(settings.seed).spawn(4)
+        self._goal = goal = search_goal(instance, board.extent, board.counts_vehicles)
+        self._guide = guide = guide_from(board, flow, goal)
+        master = Master(instance, goal, guide.scales, guide.prizes, int(settings.seed) % 2**62)
+        master.add(board.best, 1)
+        self._root = Generation(board, master, guide, self._rngs[0])
+        advice = Advice(guide, related_by_arcs(self._root.pricer.graphs, self._rngs[0]))
+        self._improvers = [Improver(board, goal, advice, rng) for rng in self._rngs[1:3]]
+        self._settled: Master | None = None
+        """The root's LP, once it has settled."""
+        self._goals: list[Goal] = []
+        self._is_over = False
+
+    def run(self) -> None:
+        planning, proving = Turns(), Turns()
+        planning.add("plan", self._plan(), 3 if self._cores == 1 else 1)
+        if self._cores == 1:
+            planning.add("improve", self._improvers[1].steps(), 0.3)
+            self._work(planning, proves=True)
+            return
+        proving.add("improve", self._improvers[1].steps(), 0.15)
+        with ThreadPoolExecutor(1, "pillion") as other_core:
+            pending = other_core.submit(self._work, planning, proves=False)
+            with suppress(Stopped):
+                self._work(proving, proves=True)
+            pending.result()
+
+    def _work(self, turns: Turns, *, proves: bool) -> None:
+        try:
+            while not self._is_over:
+                self._board.check()
+                if proves and not self._assign(turns):
+                    break
+                turns.step()
+        finally:
+            self._is_over = True
+
+    def _assign(self, turns: Turns) -> bool:
+        """Keeps a prover at work on each open goal. Whether any is open."""
+        board, goals = self._board, self._board.open_goals()
+        if not goals or self._settled is None or self._graphs is None:
+            return bool(goals)
+        if goals != self._goals:
+            count_time(board)
+        loads = board.instance.loads
+        if (
+            board.instance.most_vehicles == 1
+            and board.standing().loads_at_most == loads <= MOST_LOADS
+        ):
+            goals = [EVERY_LOAD, *(goal for goal in goals if goal.may_leave)]
+        for goal in {*self._goals} - {*goals}:
+            turns.drop(goal)
+        for goal in goals:
+            if goal not in turns:
+                turns.add(goal, self._prove(goal, self._settled, self._graphs))
+        self._goals = goals
+        return True
+
+    def _plan(self) -> Task:
+        board, root, guide = self._board, self._root, self._guide
+        board.stage = "price"
+        yield from root.converge(12)
+        self._settled = root.master.copy_of(self._goal)
+        prizes = root.master.duals[: len(guide.prizes)].copy()
+        advice = Advice(guide._replace(prizes=prizes), root.related())
+        for improver in self._improvers:
+            improver.advice = advice
+        if guide.scales.loads_per_shift <= LONGEST_DIVED:
+            board.stage = "dive"
+            fixed = Roster()
+            for fixed in dive(root, 0.05, 8, 0.25, self._rngs[0]):  # noqa: B007
+                yield True
+            board.offer(filled(board.instance, fixed))
+        board.stage = "improve"
+        yield from self._improvers[0].steps()
+
+    def _prove(self, goal: Goal, settled: Master, graphs: tuple[Graph, Graph]) -> Task:
+        board = self._board
+        generation = Generation(board, settled.copy_of(goal), self._guide, self._rngs[3])
+        generation.rechoose_arcs()
+        if self._goal.per_vehicle or goal.may_leave:
+            yield from generation.converge(8)
+        prover = Prover(board, generation, self._pricer, graphs)
+        if (
+            goal == EVERY_LOAD
+            and board.instance.most_vehicles == 1 <= MOST_LOADS - board.instance.loads
+        ):
+            yield from search_day(board, prover, self._pricer, graphs)
+        else:
+            yield from prover.steps()
+
+    @cached_property
+    def _pricer(self) -> ExactPricer:
+        return ExactPricer(self._board.instance, self._board.halt)
+
+    @cached_property
+    def _graphs(self) -> tuple[Graph, Graph] | None:
+        instance = self._board.instance
+        if len(instance.orders) > MOST_PRICED:
+            return None
+        forwards, backwards = (whole_graph(instance, way, MOST_ARCS) for way in (False, True))
+        return forwards and backwards and (forwards, backwards)
