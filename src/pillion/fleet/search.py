@@ -21,7 +21,7 @@ from pillion.fleet.price.exact import ExactPricer
 from pillion.fleet.prove.counting import count_time
 from pillion.fleet.prove.listing import MOST_LOADS
 from pillion.fleet.prove.prover import Prover
-from pillion.fleet.prove.single import EVERY_LOAD, search_day
+from pillion.fleet.prove.single import EVERY_LOAD, DaySearch
 from pillion.fleet.roster import Roster
 from pillion.fleet.turns import Task, Turns
 from pillion.model.settings import Settings
@@ -64,7 +64,8 @@ class _Search:
         self._improvers = [Improver(board, goal, advice, rng) for rng in self._rngs[1:3]]
         self._settled: Master | None = None
         """The root's LP, once it has settled."""
-        self._goals: list[Goal] = []
+        self._goals = set[Goal]()
+        self._is_single = instance.most_vehicles == 1 and instance.loads <= MOST_LOADS
         self._is_over = False
 
     def run(self) -> None:
@@ -94,22 +95,25 @@ class _Search:
     def _assign(self, turns: Turns) -> bool:
         """Keeps a prover at work on each open goal. Whether any is open."""
         board, goals = self._board, self._board.open_goals()
-        if not goals or self._settled is None or self._graphs is None:
-            return bool(goals)
-        if goals != self._goals:
-            count_time(board)
-        loads = board.instance.loads
+        if not goals:
+            return False
+        tasks: dict[Goal, Task] = {}
+        if self._settled is not None and self._graphs is not None:
+            tasks = {goal: self._prove(goal, self._settled, self._graphs) for goal in goals}
         if (
-            board.instance.most_vehicles == 1
-            and board.standing().loads_at_most == loads <= MOST_LOADS
+            self._is_single
+            and self._graphs
+            and board.standing().loads_at_most == board.instance.loads
         ):
-            goals = [EVERY_LOAD, *(goal for goal in goals if goal.may_leave)]
-        for goal in {*self._goals} - {*goals}:
+            tasks[EVERY_LOAD] = self._search_day(self._graphs[0])
+        if tasks.keys() != self._goals:
+            count_time(board)
+        for goal in self._goals - tasks.keys():
             turns.drop(goal)
-        for goal in goals:
+        for goal, task in tasks.items():
             if goal not in turns:
-                turns.add(goal, self._prove(goal, self._settled, self._graphs))
-        self._goals = goals
+                turns.add(goal, task, 3 if goal == EVERY_LOAD and self._is_single else 1)
+        self._goals = set(tasks)
         return True
 
     def _plan(self) -> Task:
@@ -136,14 +140,10 @@ class _Search:
         generation.rechoose_arcs()
         if self._goal.per_vehicle or goal.may_leave:
             yield from generation.converge(8)
-        prover = Prover(board, generation, self._pricer, graphs)
-        if (
-            goal == EVERY_LOAD
-            and board.instance.most_vehicles == 1 <= MOST_LOADS - board.instance.loads
-        ):
-            yield from search_day(board, prover, self._pricer, graphs)
-        else:
-            yield from prover.steps()
+        yield from Prover(board, generation, self._pricer, graphs).steps()
+
+    def _search_day(self, graph: Graph) -> Task:
+        yield from DaySearch(self._board, self._guide, graph).steps()
 
     @cached_property
     def _pricer(self) -> ExactPricer:

@@ -7,7 +7,11 @@ import numpy as np
 from pillion.fleet.graph import (
     BEST,
     GRAIN,
+    IN_TIME,
+    NODE,
     OPENS,
+    OUT_TIME,
+    PARENT,
     PRIZE,
     Graph,
     Outing,
@@ -43,12 +47,13 @@ def outings_of(instance: Instance) -> Iterator[Outing]:
 
 
 class ExactPricer:
-    def __init__(self, instance: Instance, halt: Ints) -> None:
+    def __init__(self, instance: Instance, halt: Ints, most_bits: int = MOST_BITS) -> None:
         self._instance, self._halt, orders = instance, halt, len(instance.orders)
         self._memory = Memory.of(instance.counts)
         self._work = Workspace.of(orders, MOST_LABELS)
         self._counts = ints(instance.counts)
-        self.most_bits = MOST_BITS
+        self._most_bits = most_bits
+        self.never_first = self.never_last = np.zeros(orders, dtype=bool)
 
     def price(self, master: Master, prices: Prices, graphs: tuple[Graph, Graph]) -> Ints:
         """For each kind and order, no shift that ends there has a lower value; at most zero.
@@ -66,9 +71,25 @@ class ExactPricer:
             labels = self._run(graphs, nodes, prices, outing, False, 0, ahead)
             np.minimum(least[outing.kind], endings[:, BEST], out=least[outing.kind])
             paying = master.paying(endings)
-            learn(self._memory, self._counts, labels, endings, paying, self.most_bits)
+            learn(self._memory, self._counts, labels, endings, paying, self._most_bits)
             master.harvest(outing.kind, labels, endings, False)
         return least
+
+    def cheapest(self, prices: Prices, graphs: tuple[Graph, Graph], limit: int) -> tuple[int, Ints]:
+        """No shift has a lower value; and the stops of one that has it, unless it is `limit`."""
+        stops, endings = list[int](), self._work.endings
+        for outing in outings_of(self._instance):
+            nodes = self.nodes(prices, outing)
+            labels = self._run(graphs, nodes, prices, outing, True, limit, None)
+            ahead = self._floors(labels, nodes[0])
+            labels = self._run(graphs, nodes, prices, outing, False, limit, ahead)
+            if endings[last := int(endings[:, BEST].argmin()), BEST] < limit:
+                (limit, label), stops = endings[last].tolist(), []
+                while label >= 0:
+                    stops.append(labels.item(label, NODE))
+                    label = labels.item(label, PARENT)
+                learn(self._memory, self._counts, labels, endings, ints([last]), self._most_bits)
+        return limit, ints(stops)
 
     def nodes(self, prices: Prices, outing: Outing) -> Ints:
         """Forwards, then backwards."""
@@ -77,6 +98,8 @@ class ExactPricer:
             lay_out(
                 self._instance, self._counts, prices, outing, is_backwards, nodes[+is_backwards]
             )
+        nodes[0, self.never_first, IN_TIME] = nodes[1, self.never_first, OUT_TIME] = FAR
+        nodes[0, self.never_last, OUT_TIME] = nodes[1, self.never_last, IN_TIME] = FAR
         return nodes
 
     def floors_ahead(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pillion.fleet.board import Board
-from pillion.fleet.graph import HEAD, LAG, NODE, PARENT, Graph, Outing, Prices
+from pillion.fleet.graph import NODE, PARENT, Graph, Outing, Prices
 from pillion.fleet.instance import COL, COST, FAR, PAID, ROW, SPAN, Instance
 from pillion.fleet.price.exact import ExactPricer, outings_of
 from pillion.fleet.price.labels import Rules
@@ -89,18 +89,6 @@ class Lister:
             lost = np.append(states[extended:, OUTLOOK], outlooks[kept[width:]])
             self.dropped = int(lost.min(initial=self.dropped))
             states = longer[kept[:width]]
-
-
-def soonest_lags(graph: Graph) -> Ints:
-    """The least lag from each order to each other, by way of any others."""
-    orders = len(graph.starts) - 1
-    lags = np.full((orders, orders), FAR)
-    lags[np.repeat(np.arange(orders), np.diff(graph.starts)), graph.arcs[:, HEAD]] = graph.arcs[
-        :, LAG
-    ]
-    for between in range(orders):
-        np.minimum(lags, lags[:, between, None] + lags[between], out=lags)
-    return lags
 
 
 def _traced(trail: list[Ints], states: Ints) -> NDArray[np.int32]:

@@ -48,16 +48,12 @@ class Prover:
         self._master, self.goal = generation.master, generation.master.goal
         self._branches = [_Branch(self.goal, 0, self._master.duals.copy())]
 
-    @property
-    def certificate(self) -> Certificate | None:
-        return self._branches[0].certificate
-
     def steps(self) -> Iterator[bool]:
         """Ends with the proof, or when no more can be done. False: only a better plan helps."""
         try:
             while (branch := min(self._branches, key=lambda b: b.bound)).bound < self._enough:
                 if not branch.is_priced:
-                    yield from self.price(branch)
+                    yield from self._price(branch)
                 elif not self._split(branch):
                     if branch.certificate is None or self._board.instance.loads > MOST_LOADS:
                         return
@@ -65,11 +61,11 @@ class Prover:
         except TooManyLabels:
             return
 
-    def price(self, branch: _Branch | None = None, passes: int = MOST_PASSES) -> Iterator[bool]:
-        branch, master = branch or self._branches[0], self._master
+    def _price(self, branch: _Branch) -> Iterator[bool]:
+        master = self._master
         master.duals[:] = branch.duals
         master.aim(branch.goal)
-        for turn in range(passes):
+        for turn in range(MOST_PASSES):
             if turn or len(self._branches) > 1:
                 self._generation.rechoose_arcs()
                 self._generation.run(4 if turn else 15, 0.1, 4)
