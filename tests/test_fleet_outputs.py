@@ -50,7 +50,9 @@ def test_text_goes_vehicle_by_vehicle():
         "  2  Pit   Site  06:50  07:00   07:20   07:20   07:25         12.0  order 1 (sand)\n"
     )
     assert "Truck #2: 06:00" in text and "Van: 22:50 to 25:05, 1 load" in text
-    assert "Van: Mon 2 Mar 2026, 22:50 to 3 Mar 01:05" in saved(fleet_day(day=DAY), "text")
+    dated = saved(fleet_day(day=DAY), "text")
+    assert "Van: Mon 2 Mar 2026, 22:50 to 3 Mar 01:05" in dated
+    assert "2 Mar 22:50 23:00 23:20 3 Mar 01:00 01:05" in " ".join(dated.split())
 
 
 @pytest.mark.parametrize(

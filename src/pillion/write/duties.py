@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pillion.model.schedule import Schedule, Shift, ShiftLeg
 from pillion.write.figures import Readable, counted, share_text
-from pillion.write.steps import driven_legs
+from pillion.write.steps import driven_legs, handling
 
 
 class Move(NamedTuple):
@@ -88,7 +88,8 @@ class Duty:
     def outline(self, figures: Readable) -> str:
         return (
             f"{figures.span(self.start, self.end)}, {'each ' * (self.times > 1)}"
-            f"{counted(self.loads, 'load')}, {figures.length(self.ticks)}, "
+            f"{counted(self.loads, 'load')}, {'length ' * (not figures.unit)}"
+            f"{figures.length(self.ticks)}, "
             f"{share_text(self.empty_ticks, self.ticks)} empty"
         )
 
@@ -128,15 +129,8 @@ def loads_left(plan: Schedule) -> Iterator[Left]:
 
 
 def _moves(plan: Schedule, shift: Shift) -> tuple[Move, ...]:
-    fleet, to_ticks = plan.fleet, plan.problem.travel.scale.ticks
     moves, total = [], 0
     for number, leg in enumerate(shift.legs, 1):
-        begins, unloads, ends = leg.depart, leg.arrive, leg.arrive
-        if leg.order:
-            at = leg.order - 1
-            begins -= int(fleet.load_time[at])
-            unloads = max(unloads, int(fleet.drop_earliest[at]) + plan.offset)
-            ends = unloads + int(fleet.unload_time[at])
-        total += (ticks := to_ticks(leg.length))
-        moves.append(Move(number, leg, ticks, total, begins, unloads, ends))
+        total += (ticks := plan.problem.travel.scale.ticks(leg.length))
+        moves.append(Move(number, leg, ticks, total, *handling(plan, leg)))
     return tuple(moves)

@@ -10,6 +10,7 @@ from pillion.model.moments import DAY, duration_text, moment_text
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
 from pillion.travel.points import Points
+from pillion.write.steps import handling
 
 _LARGER = {"m": ("km", 1000), "ft": ("mi", 5280), "yd": ("mi", 1760)}
 _LARGER |= {"mm": ("m", 1000), "cm": ("m", 100)}
@@ -62,7 +63,7 @@ class Readable(Exact):
 
         self.shows_seconds = median_low([leg.time for leg in legs if leg.time] or [DAY]) < 150
         self.day = plan.day if isinstance(plan, Schedule) else None
-        days = {s // DAY for legs in parts or () for leg in legs for s in (leg.depart, leg.arrive)}
+        days = _days_touched(plan) if isinstance(plan, Schedule) and self.day else set()
         self._only_day = days.pop() if len(days) == 1 else None
         self.spans_days = bool(self.day) and self._only_day is None
 
@@ -111,6 +112,11 @@ class Readable(Exact):
         exact = Fraction(ticks * 10**decimals, self.per_unit)
         whole, part = divmod(ceil(exact) if up else int(exact + Fraction(1, 2)), 10**decimals)
         return f"{whole:,}.{part:0{decimals}}" if decimals else f"{whole:,}"
+
+
+def _days_touched(plan: Schedule) -> set[int]:
+    legs = (leg for shift in plan.shifts for leg in (*shift.legs[:1], *shift.legs[-1:]))
+    return {at // DAY for leg in legs for at in (leg.depart, leg.arrive, *handling(plan, leg))}
 
 
 def date_text(day: date) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import cache
 
+from pillion.model.moments import DAY
 from pillion.model.printable import printable
 from pillion.model.route import Leg, Result
 from pillion.model.schedule import Schedule
 from pillion.write.duties import Move, loads_left
 from pillion.write.figures import Exact, Readable
-from pillion.write.steps import cargo
+from pillion.write.steps import cargo, handling
 
 LEFT_TITLES = ("Order", "From", "To", "Loads", "Why")
 
@@ -34,11 +35,8 @@ class RoundCells:
 def shown_moments(plan: Schedule) -> dict[int, str]:
     """Titles by position in `Move.moments`, without those that only ever repeat another."""
     fleet = plan.fleet
-    waits = any(
-        leg.order and leg.arrive < fleet.drop_earliest[leg.order - 1] + plan.offset
-        for shift in plan.shifts
-        for leg in shift.legs
-    )
+    legs = (leg for shift in plan.shifts for leg in shift.legs)
+    waits = any(handling(plan, leg)[1] > leg.arrive for leg in legs)
     wanted = fleet.load_time.any(), True, True, waits, fleet.unload_time.any()
     titles = "Load", "Depart", "Arrive", "Unload", "Done"
     return {at: title for at, title in enumerate(titles) if wanted[at]}
@@ -51,10 +49,15 @@ class FleetCells:
         self.titles = ["From", "To", *self._moments.values(), figures.length_title, "Carrying"]
 
     def __call__(self, move: Move) -> list[str]:
-        moments = (move.moments[at] for at in self._moments)
+        clocks, day = [], None
+        for seconds in (move.moments[at] for at in self._moments):
+            clock = "" if seconds is None else self._clock(seconds)
+            # Within a row, a date is given once.
+            clocks.append(clock.split()[-1] if seconds and seconds // DAY == day else clock)
+            day = day if seconds is None else seconds // DAY
         return [
             *map(printable, move.leg[:2]),
-            *("" if at is None else self._clock(at) for at in moments),
+            *clocks,
             self._figures.number(move.ticks),
             cargo(self._plan, move.leg.order),
         ]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pillion.model.printable import printable
 from pillion.model.route import Leg, Result
+from pillion.model.schedule import Schedule, ShiftLeg
 
 UNROLLED = 250
 """Up to this many legs are listed, and drawn, one by one."""
@@ -49,6 +50,15 @@ def steps(plan: Result, unroll_up_to: int) -> Iterator[Step]:
             yield Step(number, leg, times, ticks, total, heading)
             heading = ""
         first += repeat * len(legs)
+
+
+def handling(plan: Schedule, leg: ShiftLeg) -> tuple[int, int, int]:
+    """When loading begins, and when unloading begins and ends."""
+    if not leg.order:
+        return leg.depart, leg.arrive, leg.arrive
+    fleet, at = plan.fleet, leg.order - 1
+    unloads = max(leg.arrive, int(fleet.drop_earliest[at]) + plan.offset)
+    return leg.depart - int(fleet.load_time[at]), unloads, unloads + int(fleet.unload_time[at])
 
 
 def order_name(plan: Result, order: int | None) -> str:

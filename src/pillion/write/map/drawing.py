@@ -66,7 +66,7 @@ def _draw_lines(scene: Scene, ax: Axes, zoom: float) -> None:
         else:
             lines(parts, colour, 0.8 * ground_width(kind, len(parts), scene.canvas.is_small))
     for band in scene.bands:
-        lines(band.lines, COLOURS[band.kind], band.width)
+        lines(band.lines, COLOURS[band.kind], band.width, band.kind == "empty")
     for kind, colour in sorted({(stroke.kind, stroke.colour) for stroke in scene.strokes}):
         alike = [s.line + s.shift for s in scene.strokes if (s.kind, s.colour) == (kind, colour)]
         # Drawn twice, a dashed line could fill its own gaps.
@@ -109,7 +109,7 @@ def _draw_legend(scene: Scene, ax: Axes, text: float) -> None:
     keys = []
     for kind in ("loaded", "empty"):
         colour = COLOURS["neutral" if scene.vehicles else kind]
-        style = _line_style(colour, 2.2, kind == "empty" and not scene.bands)
+        style = _line_style(colour, 2.2, kind == "empty")
         keys.append(Line2D([], [], label=kind, **style))
     keys.append(Line2D([], [], label="home", ms=12, **_HOME))
     for name, colour in scene.vehicles.items():

@@ -142,8 +142,10 @@ def _add_strokes(scene: Scene, plan: Result, figures: Readable) -> None:
     else:
         looks: list[Hashable] = [(colour, not entry.leg.order) for entry, colour in listed]
         lanes = {at: [lane] * len(ways[at]) for at, lane in enumerate(lanes_of(paths, looks))}
-        gap = 3.6 if len(listed) <= MANY else 2.2
-    scene.leg_width = min(2.4, 0.6 * gap)
+        # On winding streets, wide lanes would tangle.
+        is_winding = canvas.follows_roads and not canvas.is_small
+        gap = 1.7 if len(listed) > MANY else 2.0 if is_winding else 3.6
+    scene.leg_width = min(2.4, 0.7 * gap)
     inner = 0.9 if canvas.is_small else 0.5
     for at, (entry, colour) in enumerate(listed):
         pieces = [canvas.line(list(road)) for road in ways[at]]

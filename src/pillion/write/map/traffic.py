@@ -61,15 +61,15 @@ def bands_of(canvas: Canvas, traffic: dict[str, Arcs]) -> tuple[list[Band], int]
     most = max(int(arcs.lengths.max(initial=1)) for arcs in both_ways.values())
     # Where no road is much busier than another, or straight lines pile up, all stay thin.
     top = min(len(FLOW_WIDTHS), most + 1) if canvas.follows_roads else min(most, 4)
-    thinning = 0.6 if len(both_ways["loaded"].tails) > 3000 else 1
+    drawn = sum(len(arcs.tails) for arcs in both_ways.values())
+    boldness = 0.6 if len(both_ways["loaded"].tails) > 3000 else 1 if drawn > 300 else 2.5
     for kind, arcs in both_ways.items():
         classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
         for rank in np.unique(ints(classes)).tolist():
             bands.append(
-                Band(kind, FLOW_WIDTHS[rank] * thinning, canvas.chains(arcs.take(classes == rank)))
+                Band(kind, FLOW_WIDTHS[rank] * boldness, canvas.chains(arcs.take(classes == rank)))
             )
-    # Wide ones lie under narrow ones, so that both kinds show where they share a road.
-    return sorted(bands, key=lambda band: (-band.width, band.kind)), most
+    return bands, most
 
 
 def framed_canvas(plan: Result) -> tuple[Canvas, list[Band], str]:

@@ -94,6 +94,7 @@ def page_data(
         "bands": [
             {
                 "colour": COLOURS[kind],
+                "dashes": f"{2 * width + 1:.1f} {2 * width + 2:.1f}" if kind == "empty" else "none",
                 "width": width,
                 "lines": packed(longest(each, sum(map(len, each)) * MOST_POINTS // in_bands)),
             }

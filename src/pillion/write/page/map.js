@@ -20,12 +20,23 @@ function addBackground() {
     const lines = part.lines.map((line) => line.map(toLatLng));
     const look = { pane: "ground", interactive: false, color: part.colour, weight: part.width };
     if (part.kind === "water") L.polygon(lines, { ...look, stroke: false, fillOpacity: 1, fillRule: "nonzero" }).addTo(map);
-    else L.polyline(lines, { ...look, dashArray: part.kind === "ferry" ? "4 4" : null }).addTo(map);
+    else part.layer = L.polyline(lines, { ...look, dashArray: part.kind === "ferry" ? "4 4" : null }).addTo(map);
+  }
+  if (data.isEarth && !data.isSmall) {
+    map.on("zoomend", widenStreets);
+    widenStreets();
   }
   for (const band of data.bands) {
-    const look = { pane: "flow", interactive: false, color: band.colour, weight: band.width * 1.2, opacity: 0.85 };
+    const look = { pane: "flow", interactive: false, color: band.colour, weight: band.width * 1.2 };
+    if (band.dashes !== "none") Object.assign(look, { dashArray: band.dashes, lineCap: "butt" });
     L.polyline(band.lines.map((line) => line.map(toLatLng)), look).addTo(map);
   }
+}
+
+// Streets grow as the map closes in, though more slowly than it does.
+function widenStreets() {
+  const factor = Math.min(5, Math.max(0.7, 1.5 ** (map.getZoom() - 14)));
+  for (const { layer, width } of data.ground) layer?.setStyle({ weight: width * factor });
 }
 
 function currentView() {
@@ -60,8 +71,10 @@ function frameMap(box = everything) {
   const [wide, high] = [box[2] - box[0], box[3] - box[1]];
   const more = Math.max(0, least - Math.max(wide, high)) / 2;
   const corners = [[box[0] - more, box[1] - more], [box[2] + more, box[3] + more]].map(toLatLng);
-  const padding = box === everything && isFlow ? [0, 0] : [Math.min(70, map.getSize().x / 9), data.hasAxes ? 42 : 32];
-  map.fitBounds(corners, { padding, animate: false });
+  // There must be room for names at the sides, and for the scale bar below.
+  const side = Math.min(70, map.getSize().x / 9);
+  const [top, bottom] = box === everything && isFlow && places.length > 40 ? [0, 0] : [24, data.hasAxes ? 52 : 40];
+  map.fitBounds(corners, { paddingTopLeft: [side, top], paddingBottomRight: [side, bottom], animate: false });
 }
 
 // The legs nearest to a spot on the screen; those of the chosen vehicle come first.

@@ -42,6 +42,7 @@ def page_html(plan: Result) -> str:
         notes=escape(" · ".join(filter(None, [width_note, canvas.note]))),
         data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
         variables="".join(f"--{name}:{colour};" for name, colour in COLOURS.items())
+        + f"--digits:{max((len(str(t.entries[-1].number)) for t in tours.each), default=1)};"
         + f'--unit:" {re.sub(r"[^A-Za-z]", "", figures.unit)}";',
         style="\n".join([_leaflet("leaflet.css"), *map(_own, _STYLES)]),
         script=script,

@@ -18,7 +18,7 @@ function sketch(parent, before, tour, height, hasGround) {
   for (const part of hasGround ? data.ground : []) {
     draw(part.lines, part.kind === "water" ? { fill: part.colour } : { stroke: part.colour, "stroke-width": part.width * 0.7 });
   }
-  for (const band of tour ? [] : data.bands) draw(band.lines, { stroke: band.colour, "stroke-width": band.width });
+  for (const band of tour ? [] : data.bands) draw(band.lines, { stroke: band.colour, "stroke-width": band.width, "stroke-dasharray": band.dashes });
   drawMarks(svg, view, { ...shownLegs({ tour }), faded: [] });
   parent.insertBefore(svg, before);
 }
@@ -31,8 +31,8 @@ function preparePrint() {
   for (const tour of printed) {
     // The sketch gets the room that the table leaves on the page.
     const rows = [...tour.sheet.querySelectorAll("tbody tr")];
-    const table = rows.reduce((sum, row) => sum + 8 + 16 * Math.ceil(row.textContent.length / (row.className ? 120 : 85)), 0);
-    const height = Math.min(400, 820 - table);
+    const table = rows.reduce((sum, row) => sum + (row.className ? 2 : 8) + 16 * Math.ceil(row.textContent.length / (row.className ? 110 : 85)), 0);
+    const height = Math.min(400, 840 - table);
     if (height >= 180) sketch(tour.sheet, tour.sheet.querySelector("table"), tour, height, points * printed.length <= MOST_SKETCHED_POINTS);
   }
   byId("timeline").classList.toggle("unprinted", timed.length > MOST_LANES_PRINTED || !data.isFleet);
