@@ -47,6 +47,9 @@ def make_parser() -> argparse.ArgumentParser:
     check.add_argument("plan", help="a plan saved as JSON")
     add_inputs(check)
     check.add_argument("--quiet", action="store_true", help="say nothing if the plan passes")
+    add = command("app", "plan in a browser, on this computer only").add_argument
+    add("--port", type=whole(0), default=0, metavar="N", help="default: any free one")
+    add("--no-browser", action="store_true", help="only print the page's address")
     return parser
 
 

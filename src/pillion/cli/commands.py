@@ -37,6 +37,10 @@ def run_command(arguments: list[str], started: float) -> int:
                 return _solve(options, started)
             case "check":
                 return _check(options)
+            case "app":
+                from pillion.cli.app import run_app
+
+                return run_app(options.port, not options.no_browser)
     if options.version:
         from importlib.metadata import version
 

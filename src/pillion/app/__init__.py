@@ -1,0 +1,1 @@
+"""`pillion app`: a page on this computer for people who use no terminal. It only drives `Job`."""
