@@ -20,9 +20,11 @@ lint: $(VENV)/installed-lint
 # DATA is a data folder; without one, a street grid is generated.
 benchmark: $(VENV)/installed
 	$(BIN)/python benchmarks/speed.py $(DATA)
+	$(BIN)/python benchmarks/fleets.py $(DATA)
 
 peers: $(VENV)/installed-peers
 	$(BIN)/python benchmarks/compare.py $(DATA)
+	$(BIN)/python benchmarks/fleets.py --peers $(DATA)
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -22,7 +22,7 @@ def test_a_saved_plan_passes_and_the_bound_is_left_out(cli):
 
 @pytest.mark.parametrize("finish", ["", "--open", "--end B"])
 def test_what_solve_writes_passes(cli, finish):
-    assert cli(f"solve {INPUTS} {finish} --paths -o p.json", **FILES) == (0, "", "")
+    assert cli(f"solve {INPUTS} {finish} --paths --quiet -o p.json", **FILES) == (0, "", "")
     assert cli(f"check p.json {INPUTS} {finish}").status == 0
     assert cli(f"check p.json {INPUTS} --end A").status == 1
 

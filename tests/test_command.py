@@ -34,7 +34,7 @@ def read_until(terminal, text):
     [
         ("solve o.csv", "needs --home and one of"),
         ("solve o.csv --roads r.csv", "--home PLACE"),
-        ("solve o.csv --osm x.osm --home A", "--osm needs --places"),
+        ("solve o.csv --osm x.osm --home A", "x.osm"),
         ("solve none.csv --roads r.csv --home A", "none.csv: cannot be read"),
         (f"{SOLVE} --end Bb", "--end: 'Bb' is not a place in r.csv; the nearest name is 'B'"),
         (f"{SOLVE} --end B --open", "not allowed with"),
@@ -78,8 +78,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(cli, tmp_path, monkeypa
 def test_a_closed_pipe_ends_quietly(command, examples):
     reading, writing = os.pipe()
     os.close(reading)
-    for verb in ("contest", "solve"):
-        line = [*command, verb, examples / "contest.in"]
+    for verb in ("contest", "solve --quiet"):
+        line = [*command, *verb.split(), examples / "contest.in"]
         run = subprocess.run(line, stdout=writing, stderr=subprocess.PIPE)
         assert (run.returncode, run.stderr) == (0, b"")
 

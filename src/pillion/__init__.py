@@ -3,6 +3,7 @@
 # Names load on first use, so that the contest program never pays for NumPy, or even for typing.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from pillion.distances import Points, Roads
     from pillion.job import Job, solve
     from pillion.model.errors import (
         InputError,
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
     from pillion.model.settings import Progress
     from pillion.plan import FleetPlan, Plan
     from pillion.travel.matrix import Matrix
-    from pillion.travel.points import Points
-    from pillion.travel.roads import Roads
 
 __all__ = [
     "Block",
@@ -46,8 +45,7 @@ _MODULES = {
     "model.settings": ("Progress",),
     "job": ("Job", "solve"),
     "travel.matrix": ("Matrix",),
-    "travel.points": ("Points",),
-    "travel.roads": ("Roads",),
+    "distances": ("Points", "Roads"),
 }
 
 

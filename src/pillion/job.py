@@ -18,6 +18,7 @@ from pillion.read.inputs import FilePath, Inputs, files_of
 from pillion.read.problem import read_problem
 from pillion.read.source import decode_as, decode_marked, read_bytes, source_name
 from pillion.solver.solve import solve_round
+from pillion.write.places import save_places
 
 
 @dataclass(eq=False, repr=False)
@@ -53,6 +54,11 @@ class Job(Inputs):
             return _plan_for(self.problem, settings, self._files)
         except NoRoundError as error:
             raise NoRoundError(f"{self._where(error.order)}: {error}", error.order) from None
+
+    @wording_errors()
+    def save_places(self, path: FilePath) -> None:
+        """Write the stops on an extract, with what each address became, as a CSV for `places`."""
+        save_places(self.problem, os.fspath(path), self._files)
 
     @wording_errors()
     def check(self, plan: Plan | FilePath) -> str:

@@ -68,3 +68,4 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
     add("--paths", action="store_true", help="list the places that each leg passes through")
     add("--semicolons", action="store_true", help="CSV with semicolons and decimal commas")
     add("--map", action=Once, metavar="FILE", help="draw the round: .html, .svg, .png or .pdf")
+    add("--save-places", action=Once, metavar="FILE", help="with --osm: save what addresses became")

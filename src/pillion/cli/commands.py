@@ -19,6 +19,7 @@ from pillion.model.messages import naming_flags
 from pillion.model.settings import Settings
 from pillion.plan import FleetPlan
 from pillion.read.inputs import Inputs, files_of
+from pillion.write.files import check_target
 
 
 def run_command(arguments: list[str], started: float) -> int:
@@ -80,6 +81,9 @@ def _solve(options: Namespace, started: float) -> int:
     output = Output(options, files_of(Inputs(**_keywords(options))))
     job = Job(**_keywords(options))
     output.check(job.problem)
+    if options.save_places is not None:
+        check_target(options.save_places, filter(None, [options.output, options.map]))
+        job.save_places(options.save_places)
     if job.report.lines and not options.quiet:
         complain(str(job.report))
     try:

@@ -1,0 +1,134 @@
+"""Runs one peer on a fleet with a node for each load, and prints its shifts.
+
+python benchmarks/fleet_peers.py PEER MODEL.npz SECONDS
+
+The first nodes are the kinds of vehicle. Each peer runs in a process of its own.
+"""
+
+import json
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+
+
+def pyvrp(model, seconds, symmetric=True):
+    import pyvrp
+    from pyvrp.search import NeighbourhoodParams
+    from pyvrp.stop import MaxRuntime
+
+    kinds = len(model.count)
+    # Equipment is a profile in which the ways to the other loads take too long.
+    sets, profile = np.unique(model.allowed, axis=0, return_inverse=True)
+    closed = [
+        ~np.append([True] * kinds, each) & ~np.eye(len(model.cost), dtype=bool) for each in sets
+    ]
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0) for _ in model.cost],
+        clients=[
+            pyvrp.Client(
+                node, [], [], model.busy[node], model.early[node], model.late[node],
+                prize=int(model.prize), required=not model.prize,
+            )
+            for node in range(kinds, len(model.cost))
+        ],
+        depots=[pyvrp.Depot(location=kind) for kind in range(kinds)],
+        vehicle_types=[
+            pyvrp.VehicleType(
+                model.count[k], [], k, k, model.fixed[k], model.early[k], model.late[k],
+                model.longest[k], profile=profile[k],
+            )
+            for k in range(kinds)
+        ],
+        distance_matrices=[model.cost + each * 100 * model.cost.max() for each in closed],
+        duration_matrices=[model.time + each * model.late.max() for each in closed],
+    )  # fmt: skip
+    params = pyvrp.SolveParams(neighbourhood=NeighbourhoodParams(symmetric_proximity=symmetric))
+    routes = pyvrp.solve(data, MaxRuntime(seconds), display=False, params=params).best.routes()
+    return [
+        (route.vehicle_type(), [visit.idx + kinds for visit in route if visit.is_client()])
+        for route in routes
+    ]
+
+
+def pyvrp_directed(model, seconds):
+    return pyvrp(model, seconds, symmetric=False)
+
+
+def ortools(model, seconds):
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+    kinds = np.repeat(np.arange(len(model.count)), model.count).tolist()
+    manager = pywrapcp.RoutingIndexManager(len(model.cost), len(kinds), kinds, kinds)
+    routing, horizon = pywrapcp.RoutingModel(manager), int(model.late.max())
+    routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(model.cost.tolist()))
+    lags = routing.RegisterTransitMatrix((model.time + model.busy[:, None]).tolist())
+    routing.AddDimension(lags, horizon, horizon, False, "time")
+    clock = routing.GetDimensionOrDie("time")
+    for node in range(len(model.count), len(model.cost)):
+        index = manager.NodeToIndex(node)
+        clock.CumulVar(index).SetRange(int(model.early[node]), int(model.late[node]))
+        routing.AddDisjunction([index], int(model.prize or 100 * model.cost.max()))
+        unfit = np.flatnonzero(~model.allowed[kinds, node - len(model.count)])
+        routing.VehicleVar(index).RemoveValues(unfit.tolist())
+    for vehicle, kind in enumerate(kinds):
+        for index in routing.Start(vehicle), routing.End(vehicle):
+            clock.CumulVar(index).SetRange(int(model.early[kind]), int(model.late[kind]))
+        routing.SetFixedCostOfVehicle(int(model.fixed[kind]), vehicle)
+        if model.longest[kind] < model.late[kind] - model.early[kind]:
+            clock.SetSpanUpperBoundForVehicle(int(model.longest[kind]), vehicle)
+    search = pywrapcp.DefaultRoutingSearchParameters()
+    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    metaheuristics = routing_enums_pb2.LocalSearchMetaheuristic
+    search.local_search_metaheuristic = metaheuristics.GUIDED_LOCAL_SEARCH
+    search.time_limit.FromSeconds(int(seconds))
+    solution, shifts = routing.SolveWithParameters(search), []
+    for vehicle, kind in enumerate(kinds if solution else ()):
+        index, nodes = routing.Start(vehicle), []
+        while not routing.IsEnd(index := solution.Value(routing.NextVar(index))):
+            nodes.append(manager.IndexToNode(index))
+        shifts.append((kind, nodes))
+    return shifts
+
+
+def vroom(model, seconds):
+    from datetime import timedelta
+
+    import vroom
+
+    if (model.longest < (model.late - model.early)[: len(model.count)]).any():
+        return []  # it has no longest shift
+    problem = vroom.Input()
+    problem.set_durations_matrix(profile="car", matrix_input=model.time.astype(np.uint32))
+    problem.set_costs_matrix(profile="car", matrix_input=model.cost.astype(np.uint32))
+    kinds = np.repeat(np.arange(len(model.count)), model.count).tolist()
+    sets, skill = np.unique(model.allowed, axis=1, return_inverse=True)
+    windows = list(map(vroom.TimeWindow, model.early.tolist(), model.late.tolist()))
+    for vehicle, kind in enumerate(kinds):
+        skills, costs = (
+            set(np.flatnonzero(sets[kind]).tolist()),
+            vroom.VehicleCosts(int(model.fixed[kind])),
+        )
+        problem.add_vehicle(
+            vroom.Vehicle(
+                vehicle, kind, kind, skills=skills, time_window=windows[kind], costs=costs
+            )
+        )
+    for node, needs in enumerate(skill.tolist(), len(model.count)):
+        busy = int(model.busy[node])
+        problem.add_job(
+            vroom.Job(node, node, 0, busy, skills={needs}, time_windows=[windows[node]])
+        )
+    found = problem.solve(exploration_level=5, nb_threads=2, timeout=timedelta(seconds=seconds))
+    jobs = found.routes[found.routes["type"] == "job"]
+    return [
+        (kinds[vehicle], steps["location_index"].tolist())
+        for vehicle, steps in jobs.groupby("vehicle_id")
+    ]
+
+
+PEERS = {"PyVRP": pyvrp, "PyVRP, directed": pyvrp_directed, "VROOM": vroom, "OR-Tools": ortools}
+
+if __name__ == "__main__":
+    peer, path, seconds = sys.argv[1:]
+    print(json.dumps(PEERS[peer](SimpleNamespace(**np.load(path)), float(seconds))))
