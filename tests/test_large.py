@@ -17,8 +17,8 @@ from pillion.model.problem import make_problem
 from pillion.solver import search, solve, stages, watch
 from pillion.solver.ascend import ascent
 from pillion.solver.ascend.ascent import Ascent
-from pillion.solver.balance import apart
-from pillion.solver.balance import roads as on_roads
+from pillion.solver.balance import apart, on_roads
+from pillion.solver.balance.flows import balance
 from pillion.solver.balance.junctions import Junctions
 from pillion.solver.control import Control
 from pillion.solver.improve import undirected
@@ -256,7 +256,7 @@ def test_clusters_on_a_circle_are_put_in_order():
     spots = np.column_stack([np.cos(angles), np.sin(angles)]) * 10**6 + rng.normal(0, 30, (300, 2))
     problem = make_problem(pillion.Points(spots, decimals=0), [(n, n) for n in range(1, 300)], 0)
     network, _ = make_network(problem)
-    *_, flow = on_roads.balance(network, Control())
+    *_, flow = balance(network, Control())
     first = join(network, flow.trips, flow.prices, Control())
     best = Improver(network, flow.prices, Control(), 0, lambda _: None).run(20_000, first, None)
     assert network.is_round(best) and best.length < 1.01 * 24 * math.sin(math.pi / 12) * 10**6

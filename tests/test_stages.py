@@ -15,7 +15,7 @@ from pillion.model.problem import make_problem
 from pillion.solver import network as networks
 from pillion.solver import stages
 from pillion.solver.balance import transport
-from pillion.solver.balance.roads import balance
+from pillion.solver.balance.flows import balance
 from pillion.solver.control import Control
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join

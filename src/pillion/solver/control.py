@@ -10,8 +10,9 @@ from pillion.solver.network import Trips
 class Control(Clock):
     """Lengths here are of the empty driving alone, in ticks."""
 
-    def __init__(self, deadline: float = math.inf) -> None:
+    def __init__(self, deadline: float = math.inf, cores: int = 1) -> None:
         super().__init__(deadline, "balance")
+        self.cores = cores
         self.best: Trips | None = None
         self.balanced: Trips | None = None
         """The latest trips that balance, for the quick stage to connect."""

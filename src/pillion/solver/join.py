@@ -9,6 +9,7 @@ from pillion.solver.control import Control
 from pillion.solver.network import Network, Prices, Trips
 
 SWAPS_PER_COMPONENT = 12
+SAMPLE = 10_000
 
 
 def join(
@@ -17,7 +18,7 @@ def join(
     """Connected trips from balanced ones, or None where missing ways leave no swap."""
     count, component = network.components(trips.arcs)
     if count > 1 and not network.legs.has_table:
-        candidates = candidates or network.candidates(prices, 6)
+        candidates = candidates or _candidates(network, prices, component)
         while count > 1:
             control.check()
             merged = _swap_along(network, trips, prices, component, candidates)
@@ -29,6 +30,15 @@ def join(
             trips = merged
             count, component = network.components(trips.arcs)
     return _absorb_smallest(network, trips, component, control) if count > 1 else trips
+
+
+def _candidates(network: Network, prices: Prices, component: Ints) -> Arcs:
+    """Cheap arcs. A huge component has so many to its neighbours that a sample of it will do."""
+    shuffled = np.random.default_rng(0).permutation(len(network.supply))
+    drops = np.sort(best_of_each(component[network.drop_group], shuffled, SAMPLE))
+    between = drops, np.arange(len(network.demand))
+    arcs = Arcs.joined(*network.legs.cheapest(prices.pickups, count=7, between=between))
+    return arcs.take(network.usable(arcs))
 
 
 def _absorb_smallest(

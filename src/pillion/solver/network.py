@@ -15,8 +15,11 @@ import numpy as np
 from pillion.model.arrays import NO_WAY, Arcs, Ints, Mask, components, exact_dot, ints, sum_by
 from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.travel import BATCH, Travel, cheapest_in_table
+from pillion.travel.line import along_line
+from pillion.travel.points import Points
 
 MAX_TABLE_CELLS = 2500**2
+"""Six times as many are kept where cheap arcs can only be found by measuring all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +75,19 @@ class EmptyLegs:
 
     def __init__(self, travel: Travel, drops: Ints, pickups: Ints, *, sparse: bool = False) -> None:
         self.travel, self.drops, self.pickups = travel, drops, pickups
-        self.has_table = not sparse and len(drops) * len(pickups) <= MAX_TABLE_CELLS
+        self.can_search = type(travel).cheapest is not Travel.cheapest
+        most = MAX_TABLE_CELLS * (1 if self.can_search else 6)
+        self.has_table = not sparse and len(drops) * len(pickups) <= most
 
     @cached_property
     def table(self) -> Ints:
-        return self._measure(self.drops, self.pickups)
+        table = np.empty((len(self.drops), len(self.pickups)), np.int64)
+        step = max(1, BATCH // len(self.pickups))
+        for start in range(0, len(table), step):
+            table[start : start + step] = self._measure(
+                self.drops[start : start + step], self.pickups
+            )
+        return table
 
     def block(self, drops: Ints, pickups: Ints) -> Ints:
         if self.has_table:
@@ -181,12 +192,19 @@ class Loads(NamedTuple):
 def make_network(problem: Problem) -> tuple[Network, Loads]:
     orders = ints(np.flatnonzero(problem.counts))[problem.served_at_home :]
     counts = np.append(problem.counts[orders], 1)
-    drops, drop_of = np.unique(np.append(problem.drops[orders], problem.home), return_inverse=True)
-    pickups, pickup_of = np.unique(
-        np.append(problem.pickups[orders], problem.end), return_inverse=True
-    )
+    drops, drop_of = _nodes(problem, np.append(problem.drops[orders], problem.home))
+    pickups, pickup_of = _nodes(problem, np.append(problem.pickups[orders], problem.end))
     loads = Loads(orders, pickup_of, drop_of, counts)
     return connect(EmptyLegs(problem.costs, drops, pickups), loads), loads
+
+
+def _nodes(problem: Problem, places: Ints) -> tuple[Ints, Ints]:
+    """The distinct places, and which each is. Many points are worked on faster in their order."""
+    distinct, which = np.unique(places, return_inverse=True)
+    if len(distinct) ** 2 <= MAX_TABLE_CELLS or not isinstance(problem.travel, Points):
+        return distinct, which
+    order = np.argsort(along_line(problem.travel, distinct), kind="stable")
+    return distinct[order], ints(np.argsort(order)[which])
 
 
 def connect(legs: EmptyLegs, loads: Loads) -> Network:

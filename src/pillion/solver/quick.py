@@ -6,21 +6,17 @@ the trips are chosen, so where ways are missing this may fail.
 
 import numpy as np
 
-from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, best_of_each, ints, sum_by
+from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, sum_by
 from pillion.model.problem import ANYWHERE
-from pillion.model.travel import Travel
 from pillion.solver.network import EmptyLegs, Network, Trips
-from pillion.travel.roads import Roads
-from pillion.travel.timing import Costs
-
-CURVE_LEVELS = 20
+from pillion.travel.line import along_line
 
 
 def quick_round(network: Network, balanced: Trips | None) -> Trips | None:
     """Connects `balanced` trips, or else pairs near drops and pickups off first."""
     drops, pickups = network.legs.drops, network.legs.pickups
     places = np.append(drops, np.where(pickups == ANYWHERE, drops[0], pickups))
-    line = np.lexsort((places, _along_line(network.legs.travel, places)))
+    line = np.lexsort((places, along_line(network.legs.travel, places)))
     drop_at, pickup_at = np.split(np.argsort(line), [len(drops)])
     trips = balanced or _pair_off(network, drop_at, pickup_at)
 
@@ -65,25 +61,3 @@ def _pair_off(network: Network, drop_at: Ints, pickup_at: Ints) -> Trips:
         counts.append(np.diff(cuts))
         waiting = [nodes[left[nodes] > 0] for (_, left), nodes in zip(sides, waiting, strict=True)]
     return Trips.of(Arcs.joined(*made), np.concatenate(counts))
-
-
-def _along_line(travel: Travel, places: Ints) -> Ints:
-    travel = travel.timing.travel if isinstance(travel, Costs) else travel
-    if isinstance(travel, Roads):
-        return travel.router.line()[places]
-    if travel.geography and np.isfinite(spots := travel.geography.coordinates[places]).all():
-        return _along_curve(spots)
-    return places
-
-
-def _along_curve(spots: Floats) -> Ints:
-    """Positions on Hilbert's curve."""
-    spots = spots - spots.min(axis=0)
-    x, y = ints(spots.T * ((2**CURVE_LEVELS - 1) / (spots.max() or 1)))
-    along = np.zeros_like(x)
-    for level in reversed(range(CURVE_LEVELS)):
-        right, up = x >> level & 1, y >> level & 1
-        along = 4 * along + (3 * right ^ up)
-        mirror = -(right & ~up)
-        x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
-    return ints(along)

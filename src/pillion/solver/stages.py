@@ -6,7 +6,7 @@ import numpy as np
 
 from pillion.model.arrays import NO_WAY, ints
 from pillion.model.settings import Settings
-from pillion.solver.balance.roads import balance
+from pillion.solver.balance.flows import balance
 from pillion.solver.control import Control
 from pillion.solver.join import join
 from pillion.solver.network import Loads, Network, Trips

@@ -7,8 +7,8 @@ import numpy as np
 from pillion.model.arrays import ints
 from pillion.model.problem import make_problem
 from pillion.solver.ascend.ascent import Ascent
+from pillion.solver.balance.flows import balance
 from pillion.solver.balance.junctions import Junctions
-from pillion.solver.balance.roads import balance
 from pillion.solver.control import Control
 from pillion.solver.improve import crossover
 from pillion.solver.improve.improver import Improver

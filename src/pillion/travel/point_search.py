@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,7 +29,8 @@ def search(
     """
     if not len(targets):
         return
-    order, boxes, best = _tree(targets, bonus)
+    order, boxes = _tree(targets.tobytes(), targets.shape[1])
+    best = _largest(np.append(bonus, np.full(len(order) - len(bonus), bonus.min()))[order])
     norm = {"manhattan": _MANHATTAN, "chebyshev": _CHEBYSHEV}.get(metric, _STRAIGHT)
     count = min(count, len(targets))
     heap, stack = np.zeros((count + 2, 2), np.int64), np.empty((64, 2), np.int64)
@@ -40,28 +42,36 @@ def search(
         yield found[:filled, 0].copy(), order[found[:filled, 1]]
 
 
-def _tree(points: Floats, bonus: Ints) -> tuple[Ints, Floats, Ints]:
-    """A complete binary tree: each leaf's point, and each node's box and largest bonus."""
+@lru_cache(2)  # drops and pickups are searched in turns
+def _tree(coordinates: bytes, axes: int) -> tuple[Ints, Floats]:
+    """A complete binary tree: each leaf's point, and each node's box."""
+    points = np.frombuffer(coordinates).reshape(-1, axes)
     leaves = 1 << (len(points) - 1).bit_length()
     order = np.arange(leaves)
     padded = np.full((leaves, points.shape[1]), np.nan)
     padded[: len(points)] = points
     for level in range(leaves.bit_length() - 1):
         cells = padded[order].reshape(1 << level, -1, points.shape[1])
-        spans = np.fmax.reduce(cells, axis=1) - np.fmin.reduce(cells, axis=1)
+        across = np.ascontiguousarray(cells.transpose(0, 2, 1))
+        spans = np.fmax.reduce(across, axis=2) - np.fmin.reduce(across, axis=2)
         along = cells[np.arange(len(cells)), :, spans.argmax(axis=1)]
         halves = np.argpartition(along, along.shape[1] // 2, axis=1)
         order = np.take_along_axis(order.reshape(along.shape), halves, axis=1).ravel()
     boxes = np.full((2 * leaves, 2, points.shape[1]), np.nan)
     boxes[leaves:] = padded[order][:, None]
-    best = np.zeros(2 * leaves, np.int64)
-    best[leaves:] = np.append(bonus, np.full(leaves - len(bonus), bonus.min()))[order]
     while leaves := leaves // 2:
         left, right = slice(2 * leaves, 4 * leaves, 2), slice(2 * leaves + 1, 4 * leaves, 2)
         boxes[leaves : 2 * leaves, 0] = np.fmin(boxes[left, 0], boxes[right, 0])
         boxes[leaves : 2 * leaves, 1] = np.fmax(boxes[left, 1], boxes[right, 1])
-        best[leaves : 2 * leaves] = np.maximum(best[left], best[right])
-    return ints(order), boxes, best
+    return ints(order), boxes
+
+
+def _largest(leaves: Ints) -> Ints:
+    """For each node of the tree, the largest of its leaves."""
+    levels = [leaves]
+    while len(levels[-1]) > 1:
+        levels.append(np.maximum(levels[-1][::2], levels[-1][1::2]))
+    return np.concatenate([levels[-1], *reversed(levels)])
 
 
 @kernel

@@ -17,15 +17,19 @@ EXCESS, PRICE, SEARCH, DISTANCE, VIA, START, COLUMNS = range(7)
 
 
 def reship(
-    network: Network, arcs: Arcs, trips: Trips, pickup_prices: Ints, control: Control
+    network: Network, arcs: Arcs, trips: Trips, pickup_prices: Ints, slack: int, control: Control
 ) -> tuple[Trips, Prices]:
-    """The cheapest flow on `arcs`, which are sorted, hold `trips`, and can carry everything."""
+    """The cheapest flow on `arcs`, which are sorted, hold `trips`, and can carry everything.
+
+    With `slack`, each trip may be so much dearer than its prices. Undoing a trip then costs
+    something, which keeps the searches from spreading along all the trips there are.
+    """
     drops, size = len(network.supply), len(network.supply) + len(network.demand)
     prices = Prices(np.full(drops, NO_WAY), pickup_prices)
     np.minimum.at(prices.drops, arcs.tails, arcs.lengths - pickup_prices[arcs.heads])
     flows = np.zeros_like(arcs.lengths)
     flows[np.searchsorted(arcs.keys(), trips.arcs.keys())] = trips.counts
-    flows[prices.reduced(arcs) > 0] = 0
+    flows[prices.reduced(arcs) > slack] = 0
 
     ends = np.append(arcs.tails, arcs.heads + drops)
     order = np.argsort(ends, kind="stable")
@@ -43,7 +47,7 @@ def reship(
     searches = 0
     while len(waiting := waiting[nodes[waiting, EXCESS] > 0]):
         control.check()
-        searches = _augment(nodes, links, ends, flows, waiting, heap, settled, searches)
+        searches = _augment(nodes, links, ends, flows, waiting, heap, settled, searches, slack)
     return Trips.of(arcs, flows), Prices(*map(ints, np.split(nodes[:size, PRICE], [drops])))
 
 
@@ -57,6 +61,7 @@ def _augment(
     heap: Ints,
     settled: Ints,
     search: int,
+    slack: int,
 ) -> int:
     """Send each waiting drop's loads to the nearest pickup with room, for a slice of work."""
     steps, drops = 0, ends[len(flows) - 1] + 1
@@ -72,7 +77,9 @@ def _augment(
                 other, distance = links[link, 0], reach
                 if node < drops:
                     distance += links[link, 1] - nodes[node, PRICE] - nodes[other, PRICE]
-                elif not flows[links[link, 2]]:
+                elif flows[links[link, 2]]:
+                    distance += slack - links[link, 1] + nodes[node, PRICE] + nodes[other, PRICE]
+                else:
                     continue
                 is_new = nodes[other, SEARCH] != search
                 if distance < nearest and (is_new or distance < nodes[other, DISTANCE]):

@@ -1,43 +1,53 @@
 """Stage balance for tables and points: a transportation problem on a few arcs, the rest priced."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import chain, repeat
 
 import numpy as np
 
 from pillion.engine.flow import min_cost_flow
 from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
 from pillion.model.problem import ANYWHERE
-from pillion.model.travel import cheapest_in_table
+from pillion.model.travel import BATCH, cheapest_in_table
 from pillion.solver.control import Control
 from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
 from pillion.travel.points import Points
+from pillion.travel.timing import Seconds
 
 ARCS_PER_NODE = 10
 COARSENING, COARSEST = 4, 300
+SLACKS = 0.01, 0.003
+"""On many points, the first flows may use arcs that are this share of a typical one too dear."""
 
 
-def transport(network: Network, control: Control) -> Iterator[Flow]:
+def transport(network: Network, control: Control, start: Flow | None = None) -> Iterator[Flow]:
     """Ever better flows, each with a true bound; the last is optimal. None if there is none."""
     legs = network.legs
-    is_large = isinstance(legs.travel, Points) and not legs.has_table
-    prices, spread = _start(network, control)
+    is_large = not legs.has_table and (start is not None or isinstance(legs.travel, Points))
+    prices, spread = (start.prices, start.trips.arcs) if start else _start(network, control)
     near = network.candidates(prices, ARCS_PER_NODE)
     arcs = Arcs.joined(spread, near, _cheapest_into(legs, _lowered(prices, near).drops))
     trips, shortest = Trips(Arcs.joined(), ints([])), math.inf
-    while True:
+    slacks = [int(share * np.median(near.lengths)) for share in SLACKS * is_large]
+    for slack in chain(slacks, repeat(0)):
         control.check()
         arcs = arcs.take(network.usable(arcs)).distinct()
         if is_large:
             from pillion.solver.balance.augment import reship  # loads Numba
 
-            trips, prices = reship(network, arcs, trips, prices.pickups, control)
+            trips, prices = reship(network, arcs, trips, prices.pickups, slack, control)
         else:
             trips, prices = _ship(network, arcs)
         is_complete = network.balances(trips)
-        near = network.candidates(prices, ARCS_PER_NODE)
+        with ThreadPoolExecutor(1, "pillion") as other_core:
+            into: Callable[[], Arcs] = partial(_cheapest_into, legs, prices.drops)
+            into = other_core.submit(into).result if is_large and control.cores > 1 else into
+            near = network.candidates(prices, ARCS_PER_NODE)
         # Candidates may be ranked a tick wrong, so exactness needs a look below the limit.
-        if not (prices.reduced(near) < 0).any():
+        if not slack and not (prices.reduced(near) < 0).any():
             near = Arcs.joined(*legs.cheapest(prices.pickups, prices.drops))
             if not network.usable(near).any():
                 if is_complete:
@@ -48,11 +58,17 @@ def transport(network: Network, control: Control) -> Iterator[Flow]:
             yield Flow(trips, prices, network.value(lowered) - int(network.supply.sum()))
             # Dropping arcs only after progress rules out cycling.
             if trips.length < shortest:
-                kept = [
-                    best_of_each(ends, prices.reduced(arcs), 2 * ARCS_PER_NODE) for ends in arcs[:2]
-                ]
-                arcs, shortest = arcs.take(np.concatenate(kept)), trips.length
-        arcs = Arcs.joined(arcs, trips.arcs, near, _cheapest_into(legs, prices.drops))
+                arcs, shortest = _thinned(network, arcs, prices), trips.length
+        arcs = Arcs.joined(arcs, trips.arcs, near, into())
+
+
+def _thinned(network: Network, arcs: Arcs, prices: Prices) -> Arcs:
+    reduced = prices.reduced(arcs)
+    if network.legs.has_table:
+        kept = [best_of_each(ends, reduced, 2 * ARCS_PER_NODE) for ends in arcs[:2]]
+        return arcs.take(np.concatenate(kept))
+    most = min(len(reduced), ARCS_PER_NODE * max(len(network.supply), len(network.demand)))
+    return arcs.take(reduced <= np.partition(reduced, most - 1)[most - 1])
 
 
 def _ship(network: Network, arcs: Arcs) -> tuple[Trips, Prices]:
@@ -86,11 +102,21 @@ def _lowered(prices: Prices, arcs: Arcs) -> Prices:
 def _cheapest_into(legs: EmptyLegs, bonus: Ints, count: int = ARCS_PER_NODE) -> Arcs:
     """For each pickup, the arcs from the drops with the least length minus bonus."""
     limits = np.full(len(legs.pickups), NO_WAY)
-    if legs.has_table:
-        back = cheapest_in_table(legs.table.T, bonus, limits, count)
-        return Arcs(back.heads, back.tails, back.lengths)
-    if not isinstance(legs.travel, Points):
-        return Arcs.joined()
+    if legs.has_table or not legs.can_search:
+        drops, step, found = np.arange(len(bonus)), max(1, 8 * BATCH // len(bonus)), []
+        for first in range(0, len(limits), step):
+            pickups = np.arange(first, min(first + step, len(limits)))
+            table = (
+                legs.table[:, first : first + step]
+                if legs.has_table
+                else legs.block(drops, pickups)
+            )
+            back = cheapest_in_table(table.T, bonus, limits[pickups], count)
+            found.append(Arcs(back.heads, pickups[back.tails], back.lengths))
+        return Arcs.joined(*found)
+    travel = legs.travel
+    if not isinstance(travel.exact if isinstance(travel, Seconds) else travel, Points):
+        return Arcs.joined()  # only between points is the way back the way there
     real = np.flatnonzero(legs.pickups != ANYWHERE)
     back = Arcs.joined(*legs.travel.cheapest(legs.pickups[real], legs.drops, bonus, limits, count))
     return Arcs(back.heads, real[back.tails], back.lengths)
@@ -126,7 +152,7 @@ def _from_coarse(network: Network, control: Control) -> tuple[Prices, Arcs]:
         np.zeros_like(pickups),
     )
     # The coarse answer is only a guess at the fine one, so it need not be exact.
-    flow = next(f for f in transport(coarse, control) if f.bound >= 0.998 * f.trips.length)
+    flow = next(f for f in transport(coarse, control) if f.bound >= 0.99 * f.trips.length)
     best = _cheapest_into(_among(legs, drops, legs.pickups), flow.prices.drops, 1)
     prices = Prices(np.zeros_like(network.supply), flow.prices.pickups[pickup_lump])
     prices.pickups[best.heads] = best.lengths - flow.prices.drops[best.tails]
@@ -149,7 +175,7 @@ def _lumps(legs: EmptyLegs, places: Ints) -> tuple[Ints, Ints]:
     """A sample of `places`, and for each place the nearest of the sample."""
     real = np.flatnonzero(places != ANYWHERE)
     size = min(len(real), max(100, len(real) // COARSENING))
-    sample = np.sort(np.random.default_rng(0).choice(places[real], size, replace=False))
+    sample = places[np.sort(np.random.default_rng(0).choice(real, size, replace=False))]
     nearest = np.full(len(places), size)
     for arcs in _among(legs, places[real], sample).cheapest(sample * 0, count=1):
         nearest[real[arcs.tails]] = arcs.heads

@@ -145,8 +145,8 @@ class Prover:
             has_stalled = not is_whole and self._has_stalled(objectives, is_root)
             cuts = [] if has_stalled else lp.unknown(self._violated_cuts(values, certificate))
             is_last = not cuts and not len(arcs.tails)
-            # Until the LP has caught up with the ascent, its solution is the worse guide.
-            is_due = lp.work > self._next_rounding and bound >= self._ascended
+            # Until the LP has nearly caught up with the ascent, its solution is the worse guide.
+            is_due = lp.work > self._next_rounding and bound >= 0.98 * self._ascended
             if (is_last and (is_root or is_whole)) or is_due:
                 self._round(values, certificate)
             if node.bound >= self._length:

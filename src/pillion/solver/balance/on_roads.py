@@ -1,6 +1,5 @@
-"""Stage balance: the cheapest trips that leave every place as often as they enter it."""
+"""Stage balance on roads: a flow on the road graph, split into trips."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from pillion.engine.unions import Unions
 from pillion.model.arrays import Arcs, Ints, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.solver.balance.apart import flow_apart
-from pillion.solver.balance.transport import transport
 from pillion.solver.control import Control
 from pillion.solver.network import Flow, Network, Prices, Trips
 from pillion.travel.roads import Roads
@@ -25,15 +23,7 @@ class _Way(NamedTuple):
     places: list[int]
 
 
-def balance(network: Network, control: Control) -> Iterator[Flow]:
-    """Ever better flows, the last of them optimal; none if no trips balance the orders."""
-    if not isinstance(travel := network.legs.travel, Roads):
-        yield from transport(network, control)
-    elif flow := _on_roads(network, travel, control):
-        yield flow
-
-
-def _on_roads(network: Network, roads: Roads, control: Control) -> Flow | None:
+def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | None:
     """The flow runs on the road graph itself, so no distance between orders is ever measured."""
     size, arcs = len(roads.places) + 1, roads.arcs
     drops, pickups = network.legs.drops, network.legs.pickups
@@ -47,7 +37,9 @@ def _on_roads(network: Network, roads: Roads, control: Control) -> Flow | None:
     flows, potentials = solved
     prices = Prices(-potentials[drops], potentials[pickups])
     control.raise_bound(network.value(prices))
+    control.check()
     ways, counts = _split_into_ways(network, drops, pickups, arcs.take(flows > 0), flows[flows > 0])
+    control.check()
     _merge_where_ways_meet(network, ways, counts)
     tails, heads = ints([way.drop for way in ways]), ints([way.pickup for way in ways])
     # Every road with flow is tight, so a way's length is the sum of its two prices.

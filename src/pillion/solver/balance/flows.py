@@ -1,0 +1,66 @@
+"""Chooses how to balance, by what the lengths come from."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from pillion.model.arrays import Ints, ints
+from pillion.model.problem import ANYWHERE
+from pillion.solver.balance.on_roads import flow_on_roads
+from pillion.solver.balance.transport import COARSEST, transport
+from pillion.solver.control import Control
+from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
+from pillion.travel.roads import Roads
+from pillion.travel.streets.travel import BetweenStops
+from pillion.travel.timing import Seconds, rounded_up
+
+
+def balance(network: Network, control: Control) -> Iterator[Flow]:
+    """Ever better flows, the last of them optimal; none if no trips balance the orders."""
+    legs, pace = _unwrapped(network.legs)
+    if pace is None:
+        yield from _in_ticks(replace(network, legs=legs), control)
+    elif len(legs.drops) * len(legs.pickups) <= COARSEST**2:
+        yield from transport(network, control)
+    else:
+        # Rounding up shortens no leg, so the unrounded flow is a bound, and it is nearly the best.
+        flow = None
+        for exact in _in_ticks(replace(network, legs=legs), control):
+            arcs = exact.trips.arcs._replace(lengths=rounded_up(exact.trips.arcs.lengths, pace))
+            prices = Prices(*(_rounded_down(side, pace) for side in exact.prices))
+            flow = Flow(Trips(arcs, exact.trips.counts), prices, math.ceil(exact.bound * pace))
+            yield flow
+            if exact.bound >= 0.99 * exact.trips.length:
+                break
+        if flow:
+            # As on roads, a lone load may lead back to itself: that flow may do so.
+            one_group = {"drop_group": 0 * network.supply, "pickup_group": 0 * network.demand}
+            yield from transport(replace(network, groups=1, **one_group), control, flow)
+
+
+def _in_ticks(network: Network, control: Control) -> Iterator[Flow]:
+    if not isinstance(roads := network.legs.travel, Roads):
+        yield from transport(network, control)
+    elif flow := flow_on_roads(network, roads, control):
+        yield flow
+
+
+def _unwrapped(legs: EmptyLegs) -> tuple[EmptyLegs, Fraction | None]:
+    """The same legs on the roads, points or table beneath, and the seconds a tick if any."""
+    travel, pickups, pace = legs.travel, legs.pickups, None
+    while isinstance(travel, BetweenStops | Seconds):
+        if isinstance(travel, Seconds):
+            travel, pace = travel.exact, travel.pace
+        else:
+            pickups = np.where(pickups == ANYWHERE, ANYWHERE, travel.arrivals[pickups])
+            travel = travel.graph
+    if travel is legs.travel:
+        return legs, None
+    return EmptyLegs(travel, legs.drops, pickups, sparse=not legs.has_table), pace
+
+
+def _rounded_down(ticks: Ints, pace: Fraction) -> Ints:
+    return ints([min(max(math.floor(each * pace), -(2**56)), 2**56) for each in ticks.tolist()])
