@@ -46,7 +46,7 @@ class Instance:
 
         return rest(self.home, tuple(count for *_, count in self.orders))
 
-    def replay(self, plan):
+    def replay(self, plan, is_by_length=True):
         """Drive the plan leg by leg, asserting all that it claims but its bound."""
         here, carried, driven, was_empty = self.home, Counter(), Counter(), False
         for repeat, legs in plan.route:
@@ -66,8 +66,10 @@ class Instance:
         assert not was_empty if self.open else here == (self.home if self.end is None else self.end)
         assert [carried[n] for n in range(1, len(self.orders) + 1)] == [o[2] for o in self.orders]
         assert (plan.loaded, plan.empty) == (driven[False], driven[True])
-        assert plan.lower_bound <= plan.length == plan.loaded + plan.empty
-        assert plan.is_optimal == (plan.lower_bound == plan.length) == (plan.status == "optimal")
+        assert plan.length == plan.loaded + plan.empty
+        cost = plan.length if is_by_length else plan.cost
+        assert plan.lower_bound <= cost
+        assert plan.is_optimal == (plan.lower_bound == cost) == (plan.status == "optimal")
 
 
 def floyd_warshall(size, roads):

@@ -8,7 +8,7 @@ supply and every pickup's demand, and connect all groups.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -20,6 +20,14 @@ from pillion.travel.points import Points
 
 MAX_TABLE_CELLS = 2500**2
 """Six times as many are kept where cheap arcs can only be found by measuring all."""
+
+
+@runtime_checkable
+class OnGraph(Protocol):
+    """Streets: a leg leaves stop s from the graph's place s, and reaches it at `arrivals[s]`."""
+
+    graph: Travel
+    arrivals: Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,14 +9,13 @@ from pillion.model.problem import Problem
 from pillion.model.route import Round
 from pillion.model.settings import Progress, Settings
 from pillion.solver.control import Control
-from pillion.solver.network import MAX_TABLE_CELLS, make_network
+from pillion.solver.network import MAX_TABLE_CELLS, OnGraph, make_network
 from pillion.solver.prepare.reach import NO_SEQUENCE, check_reach
 from pillion.solver.prepare.twins import merge_twins, part_twins
 from pillion.solver.stages import run_stages
 from pillion.solver.walk.route import make_round
 from pillion.solver.watch import Watch
 from pillion.travel.roads import Roads
-from pillion.travel.streets.travel import BetweenStops
 
 WALK_SECONDS_PER_ORDER = 2e-5
 
@@ -31,7 +30,7 @@ def solve_round(problem: Problem, settings: Settings) -> Round:
 
     # Roads get by without a table, so they do not pay for one just to look for twins.
     is_small = len(network.supply) * len(network.demand) <= MAX_TABLE_CELLS
-    has_twins = is_small and network.legs.has_table and not isinstance(travel, Roads | BetweenStops)
+    has_twins = is_small and network.legs.has_table and not isinstance(travel, Roads | OnGraph)
     searched, searched_loads = merge_twins(network, loads) if has_twins else (network, loads)
 
     control = Control(settings.deadline - WALK_SECONDS_PER_ORDER * len(carried), settings.cores)

@@ -84,6 +84,15 @@ class Points(Travel):
         steps = np.abs(self._points[sources] - self._points[targets]).T
         return ints(np.floor(steps * 10.0**self.scale.decimals + 0.5))
 
+    def stretched(self, factors: list[int], metric: str) -> "Points | None":
+        """Points whose steps are exactly `steps` times a factor for each axis, if there are any."""
+        ticks = (self._points - self._points[:1]) * 10.0**self.scale.decimals
+        is_whole = np.abs(ticks - np.rint(ticks)).max(initial=0) < 0.2
+        spans = 2 * np.abs(ticks).max(axis=0, initial=0) + 2
+        if not is_whole or max(factors) > MAX_LENGTH or spans @ ints(factors) > MAX_LENGTH:
+            return None
+        return Points.from_arrays(self.places, np.rint(ticks) * ints(factors), metric, 0)
+
     def cheapest(
         self, sources: Ints, targets: Ints, bonus: Ints, limits: Ints, count: int
     ) -> Iterator[Arcs]:

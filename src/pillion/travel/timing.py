@@ -110,7 +110,13 @@ class ByAxis(Timing):
 
     @cached_property
     def costs(self) -> Travel:
-        return Costs(self) if self.minimizes_time else self.travel
+        if not self.minimizes_time:
+            return self.travel
+        # Stretched by its pace along each axis, the space can be searched like any points.
+        parts = 2 * math.lcm(*(pace.denominator for pace in self._paces))
+        metric = "manhattan" if self._points.metric == "manhattan" else "chebyshev"
+        exact = self._points.stretched([int(pace * parts) for pace in self._paces], metric)
+        return Seconds(self, exact, Fraction(1, parts)) if exact else Costs(self)
 
     def measure(self, sources: Ints, targets: Ints) -> Measures:
         axes = list(zip(self._points.steps(sources, targets), self._paces, strict=True))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,8 @@ from pillion.model.problem import ANYWHERE
 from pillion.solver.balance.on_roads import flow_on_roads
 from pillion.solver.balance.transport import COARSEST, transport
 from pillion.solver.control import Control
-from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
+from pillion.solver.network import EmptyLegs, Flow, Network, OnGraph, Prices, Trips
 from pillion.travel.roads import Roads
-from pillion.travel.streets.travel import BetweenStops
 from pillion.travel.timing import Seconds, rounded_up
 
 
@@ -36,9 +36,10 @@ def balance(network: Network, control: Control) -> Iterator[Flow]:
             if exact.bound >= 0.99 * exact.trips.length:
                 break
         if flow:
-            # As on roads, a lone load may lead back to itself: that flow may do so.
-            one_group = {"drop_group": 0 * network.supply, "pickup_group": 0 * network.demand}
-            yield from transport(replace(network, groups=1, **one_group), control, flow)
+            # That flow may lead a lone load back to itself, which one group for all allows.
+            supply, demand = network.supply, network.demand
+            whole = Network(network.legs, supply, demand, 1, 0 * supply, 0 * demand)
+            yield from transport(whole, control, flow)
 
 
 def _in_ticks(network: Network, control: Control) -> Iterator[Flow]:
@@ -50,10 +51,11 @@ def _in_ticks(network: Network, control: Control) -> Iterator[Flow]:
 
 def _unwrapped(legs: EmptyLegs) -> tuple[EmptyLegs, Fraction | None]:
     """The same legs on the roads, points or table beneath, and the seconds a tick if any."""
-    travel, pickups, pace = legs.travel, legs.pickups, None
-    while isinstance(travel, BetweenStops | Seconds):
+    travel: Any = legs.travel
+    pickups, pace = legs.pickups, None
+    while isinstance(travel, OnGraph | Seconds):
         if isinstance(travel, Seconds):
-            travel, pace = travel.exact, travel.pace
+            pace, travel = travel.pace, travel.exact
         else:
             pickups = np.where(pickups == ANYWHERE, ANYWHERE, travel.arrivals[pickups])
             travel = travel.graph

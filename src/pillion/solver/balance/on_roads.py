@@ -36,7 +36,6 @@ def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | No
         return None
     flows, potentials = solved
     prices = Prices(-potentials[drops], potentials[pickups])
-    control.raise_bound(network.value(prices))
     control.check()
     ways, counts = _split_into_ways(network, drops, pickups, arcs.take(flows > 0), flows[flows > 0])
     control.check()

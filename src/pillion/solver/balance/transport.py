@@ -15,7 +15,7 @@ from pillion.model.travel import BATCH, cheapest_in_table
 from pillion.solver.control import Control
 from pillion.solver.network import EmptyLegs, Flow, Network, Prices, Trips
 from pillion.travel.points import Points
-from pillion.travel.timing import Seconds
+from pillion.travel.timing import ByAxis, Costs, Seconds
 
 ARCS_PER_NODE = 10
 COARSENING, COARSEST = 4, 300
@@ -118,14 +118,18 @@ def _cheapest_into(legs: EmptyLegs, bonus: Ints, count: int = ARCS_PER_NODE) -> 
     if not isinstance(travel.exact if isinstance(travel, Seconds) else travel, Points):
         return Arcs.joined()  # only between points is the way back the way there
     real = np.flatnonzero(legs.pickups != ANYWHERE)
-    back = Arcs.joined(*legs.travel.cheapest(legs.pickups[real], legs.drops, bonus, limits, count))
+    back = Arcs.joined(
+        *legs.travel.cheapest(legs.pickups[real], legs.drops, bonus, limits[real], count)
+    )
     return Arcs(back.heads, real[back.tails], back.lengths)
 
 
 def _start(network: Network, control: Control) -> tuple[Prices, Arcs]:
     """A guess at the prices, and arcs that can carry everything unless ways are missing."""
     drops, pickups = len(network.supply), len(network.demand)
-    if isinstance(network.legs.travel, Points) and drops * pickups > COARSEST**2:
+    travel = network.legs.travel
+    is_crane = isinstance(travel, Costs) and isinstance(travel.timing, ByAxis)
+    if (is_crane or isinstance(travel, Points)) and drops * pickups > COARSEST**2:
         prices, spread = _from_coarse(network, control)
     else:
         prices = Prices(np.zeros(drops, np.int64), np.zeros(pickups, np.int64))

@@ -8,6 +8,7 @@ from pillion.model.problem import ANYWHERE, Problem
 from pillion.solver.network import Loads, Network
 from pillion.travel.matrix import Matrix
 from pillion.travel.roads import Roads
+from pillion.travel.timing import ByTable
 
 NO_SEQUENCE = "no round exists: the ways that there are allow no sequence of all the loads"
 
@@ -35,9 +36,10 @@ def check_reach(problem: Problem, network: Network, loads: Loads, carried: Ints)
                 raise NoRoundError(f"{end} cannot be reached from {home}")
             returns = travel.router.reachable(problem.end, backwards=True)
             blame(~returns[problem.drops[orders]], "{drop!r} cannot be left: no way leads to {end}")
-    if isinstance(travel, Matrix) or problem.costs is not travel:
-        blame(*no_carriage)
-    if isinstance(travel, Matrix):
+    blame(*no_carriage)
+    if isinstance(travel, Matrix) or (
+        isinstance(problem.timing, ByTable) and problem.costs is not travel
+    ):
         ways = network.legs.block(*map(np.arange, map(len, (network.supply, network.demand))))
         lone = network.group_loads[network.drop_group[loads.drops]] == 1
         ways[loads.drops[lone], loads.pickups[lone]] = NO_WAY
