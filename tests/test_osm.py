@@ -196,7 +196,7 @@ def test_a_place_whose_street_cannot_be_reached_is_not_moved(tmp_path):
     mainland, island = [(0, 0), (1, 0)], [(20, 0), (21, 0)]
     osm = extract(nodes, [*WAYS, ((10, 11), "highway=residential name=Isle~Road")])
     with pytest.raises(
-        pillion.InputError, match="row 2: '2' .* 'Isle Road', is cut off .* 2,113 m"
+        pillion.InputError, match=r"row 2: '2' .* 'Isle Road', is cut off .* 2,113 m"
     ):
         read(tmp_path, osm, [*mainland, island[0]])
     assert blocks(read(tmp_path, osm, island)[0]) == [[0, 1], [1, 0]]
