@@ -85,12 +85,12 @@ def main():
             first = (side - width) // 2
             spots = [[first + rng.randrange(width - 1) for _ in "xy"] for _ in range(count)]
             names = [f"Row{y} {x + 1}" for x, y in spots]
-            write_rows(scratch / "o.csv", ["from", "to"], zip(names[::2], names[1::2], strict=True))
+            write_rows(scratch / "o.csv", "from,to", zip(names[::2], names[1::2], strict=True))
             rows = [
                 (name, 50 + y * STEP, 15 + (x + 0.5) * STEP)
                 for name, (x, y) in zip(names, spots, strict=True)
             ]
-            write_rows(scratch / "p.csv", ["name", "lat", "lon"], rows)
+            write_rows(scratch / "p.csv", "name,lat,lon", rows)
             places = [] if by_address else ["--places", scratch / "p.csv"]
             flags = ["--osm", extract, *places, "--home", names[0], "--profile", "car"]
             return [PILLION, "solve", *map(str, [scratch / "o.csv", *flags])]

@@ -74,7 +74,7 @@ def main(folder, scratch):
     for extract in sorted(folder.glob("osm/*.osm.pbf")):
         city, signs = extract.name.removesuffix(".osm.pbf"), Signs(extract)
         rows = read_rows(extract.with_name(f"{city}-osrm.csv"))
-        write_rows(scratch / "o.csv", ["from", "to"], [(row["from"], row["to"]) for row in rows])
+        write_rows(scratch / "o.csv", "from,to", [(row["from"], row["to"]) for row in rows])
         places = extract.with_name(f"{city}-places.csv")
         flags = "--osm", extract, "--places", places, "--home", rows[0]["from"]
         command = [PILLION, "solve", *map(str, (scratch / "o.csv", *flags)), "--format", "geojson"]

@@ -93,7 +93,7 @@ def find(tmp_path_factory):
         ("3 Maja 4", 7),
         ("120 N 5th Ave, Apt 3", 8),
         ("6, rue Haute", 9),
-        ("Long Rd 4", 11),
+        ("Long Rd 4 Lodz", 11),
         ("Nowa Wieś 17", 97),
         ("Rynek 1", 20.2),
         ("Rynek 2", 30.2),

@@ -10,6 +10,7 @@ from pillion.read.osm.addresses.index import BY_LAST_WORD, BY_NAME, BY_STREET, D
 
 MOST_WORDS = 24
 OTHER_TOWNS = "another town has a street of that name"
+_UNCONFIRMED = "the extract cannot confirm the rest"
 _LETTERS = re.compile(r"[^\W\d]|bis|ter")
 _INDOORS = set("apt apartment flat floor unit suite room lok lokal og eg etage krs as".split())
 
@@ -94,7 +95,8 @@ class Query:
         rest = _without(left, spelling.key(thing.postcode))
         is_sure = len(rest) < len(left)
         left = [word for word in rest if not re.fullmatch(r"\d{2,5}-?\d{2,4}", word.text)]
-        if is_other_code := len(left) < len(rest) and bool(thing.postcode) and not is_sure:
+        has_code = len(left) < len(rest) and not is_sure
+        if is_other_code := has_code and bool(thing.postcode):
             doubts.append("its postcode is another")
 
         towns = [(self._town_fit(_key(span), thing), span) for span in _spans(left)]
@@ -104,6 +106,8 @@ class Query:
         if fit:
             left, is_sure = [word for word in left if word not in town], is_sure or fit == _IN
             doubts += ["it is only near that town"] * (fit == _NEAR)
+        elif has_code:
+            doubts.append(_UNCONFIRMED)
         for word in left:
             is_before = word.at < own[0].at
             is_indoors = len(word.text) <= 2 or word.text in _INDOORS or word.text[0].isdecimal()
@@ -114,7 +118,7 @@ class Query:
             if not (is_sure or is_indoors):
                 if thing.town and not is_before:  # a town that the extract does not have
                     return None
-                doubts.append("the extract cannot confirm the rest")
+                doubts.append(_UNCONFIRMED)
         if not (is_sure or fit or by_name) and len(self._gazetteer.towns_on(thing.street)) > 1:
             doubts.append(OTHER_TOWNS)
         return tuple(dict.fromkeys(doubts))
