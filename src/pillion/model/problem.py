@@ -26,6 +26,29 @@ class Order(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Orders(Sequence[Order]):
+    """Orders held as arrays of positions, each made when it is asked for."""
+
+    places: Sequence[Hashable]
+    pickups: Ints
+    drops: Ints
+    counts: Ints
+    names: Sequence[str]
+    """Empty if none has a name."""
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return [self[each] for each in range(len(self))[at]]
+        pickup, drop = self.places[self.pickups.item(at)], self.places[self.drops.item(at)]
+        return Order(
+            pickup, drop, self.counts.item(at), self.names[at] or None if self.names else None
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Orders as given, and as arrays of positions in `travel.places`."""
 

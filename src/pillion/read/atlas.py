@@ -1,14 +1,15 @@
 """Finds the place that a cell or a flag means: by name, by coordinates, or by an address."""
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from pillion.model.arrays import Floats, Ints, ints
+from pillion.model.arrays import Ints
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH
 from pillion.read.addresses import read_addresses
-from pillion.read.osm.request import Address
 from pillion.read.places import Places
 from pillion.read.tables.content import BLANKS
 from pillion.read.tables.coordinates import (
@@ -45,15 +46,14 @@ class Atlas:
         self.names, self.places, self._reading = names, places, reading
         self._looks_up, self._values = looks_up, values
         self._listed = len(names.places)
-        self._variants: dict[tuple[Hashable, ...], int] = {}
-        self._uses = Counter[str]()
 
     def typed(self, value: Hashable, flag: str) -> int:
         if self._values and _is_hashable(value) and value in self._values:
             return self._values[value]
         is_pair = isinstance(value, tuple | list | np.ndarray) and self.places is not None
         text = ",".join(map(str, map(_as_float, value))) if is_pair else cell_text(value)  # type: ignore[call-overload]
-        position = self._find(text, lambda: flag)
+        written = self._add_written([text], lambda _: flag)
+        position = written[text] if written else self._find(text, lambda: flag)
         if position == UNKNOWN:
             self._reading.fault(flag, self._why_unknown(text))
         return position
@@ -70,8 +70,8 @@ class Atlas:
         found = {role: self._listed_in(table, role, cells[role]) for role in ends}
         lacking = {role: ends[role] for role in ends if (found[role] == UNKNOWN).any()}
         located = self._coordinates(table, lacking) if self.places else {}
-        for role, each in located.items():
-            self._add_located(table, each, cells[role], found[role])
+        if located:
+            self._add_located(table, located, cells, found)
         for role, prefix in lacking.items():
             self._find_rest(
                 table, role, prefix, cells[role], found[role], role in located, is_optional
@@ -102,60 +102,55 @@ class Atlas:
         return located
 
     def _add_located(
-        self, table: Table, located: Coordinates, cells: list[str] | None, found: Ints
+        self,
+        table: Table,
+        located: Mapping[str, Coordinates],
+        cells: Mapping[str, list[str] | None],
+        found: Mapping[str, Ints],
     ) -> None:
         assert self.places
-        rows = np.flatnonzero((found == UNKNOWN) & ~np.isnan(located.rows).any(axis=1))
-        firsts: list[int] = []
-        first_named = len(self.names.places)
-        if cells is not None:
-            labels = {cell: tidy(cell) for cell in set(cells)}
-            for row, point in zip(rows.tolist(), located.rows[rows].tolist(), strict=True):
-                if (name := labels[cells[row]]).lower() not in BLANKS or name == "NA":
-                    found[row] = self._variant(name, *point)
-                    if found[row] == first_named + len(firsts):
-                        firsts.append(row)
-            self.places.locate(
-                located._replace(rows=located.rows[firsts]), partial(_row, table, ints(firsts))
+        first, *_ = sides = list(located.values())
+        if len({(each.rows.shape[1], each.unit) for each in sides}) > 1:
+            raise InputError(
+                f"{table.name}: the two ends of a row must have the same axes and units"
             )
-            rows = rows[found[rows] == UNKNOWN]
-        found[rows] = self._add_points(
-            located._replace(rows=located.rows[rows]), partial(_row, table, rows)
+        # One side below the other, so that all are numbered at once.
+        points = np.concatenate([each.rows for each in sides])
+        positions = np.concatenate([found[role] for role in located])
+        is_new = (positions == UNKNOWN) & ~np.isnan(points[:, 0] + points[:, -1] + points[:, 1])
+        if any(cells[role] for role in located):
+            given = [cell for role in located for cell in cells[role] or [""] * len(table)]
+            tidied = {cell: _name_in(cell) for cell in set(given)}
+            names = list(map(tidied.__getitem__, given))
+            is_named = is_new & np.fromiter(map(bool, names), bool)
+            rows, names = np.flatnonzero(is_named), list(compress(names, is_named.tolist()))
+            where = partial(_row, table, rows % len(table))
+            positions[rows] = self.places.add_named(names, first._replace(rows=points[rows]), where)
+            is_new &= ~is_named
+        rows = np.flatnonzero(is_new)
+        where = partial(_row, table, rows % len(table))
+        positions[rows] = self.places.add_points(first._replace(rows=points[rows]), where)
+        for role, part in zip(located, np.split(positions, len(sides)), strict=True):
+            found[role][:] = part
+
+    def _add_written(self, texts: list[str], where: Callable[[int], str]) -> dict[str, int]:
+        """The positions of those `texts` that are no names, but coordinates."""
+        if self.places is None:
+            return {}
+        is_lonlat, parsed = self.places.is_lonlat is not False, {}
+        for at, text in enumerate(texts):
+            point = parse_point(text, is_lonlat)
+            if point and len(point) == self.places.axes and self.names.match(text) == UNKNOWN:
+                parsed[at] = point
+        if not parsed:
+            return {}
+        rows, points = list(parsed), np.array(list(parsed.values()))
+        check_bounds(points, is_lonlat, lambda at: where(rows[at]), self._reading)
+        points = np.clip(points, -MAX_LENGTH, MAX_LENGTH)
+        positions = self.places.add_points(
+            Coordinates(points, is_lonlat), lambda at: where(rows[at])
         )
-
-    def _variant(self, name: str, *position: Hashable) -> int:
-        """One name at several positions makes several places: the second is `name (2)`."""
-        if (known := self._variants.get((name.casefold(), *position))) is None:
-            label = name
-            while self.names.match(label) != UNKNOWN:
-                self._uses[name] += 1
-                label = f"{name} ({self._uses[name] + 1})"
-            known = self._variants[name.casefold(), *position] = len(self.names.places)
-            self.names.extend([label])
-        return known
-
-    @property
-    def split_names(self) -> list[str]:
-        """Those that stand for more than one place."""
-        return list(self._uses)
-
-    def _add_points(self, located: Coordinates, where: Callable[[int], str]) -> Ints:
-        """Places that have no names are named by their coordinates."""
-        assert self.places
-        rows = np.round(located.rows, 9) + 0.0  # no two may share a name, and no zero is negative
-        order = np.lexsort(rows.T)
-        is_new = np.append(True, (np.diff(rows[order], axis=0) != 0).any(axis=1))[: len(rows)]
-        firsts, inverse = order[is_new], np.empty(len(rows), np.int64)
-        inverse[order] = np.cumsum(is_new) - 1
-        labels = _labels(rows[firsts, ::-1] if located.is_lonlat else rows[firsts])
-        positions = self.names.exactly(labels)
-        fresh = np.flatnonzero(positions == UNKNOWN)
-        positions[fresh] = np.arange(len(fresh)) + len(self.names.places)
-        self.names.extend([labels[at] for at in fresh.tolist()], are_words=False)
-        self.places.locate(
-            located._replace(rows=rows[firsts[fresh]]), lambda at: where(firsts[fresh[at]])
-        )
-        return ints(positions[inverse])
+        return dict(zip((texts[at] for at in rows), positions.tolist(), strict=True))
 
     def _find_rest(
         self, table: Table, role: str, prefix: str, cells: list[str] | None, found: Ints,
@@ -164,12 +159,16 @@ class Atlas:
         addresses = read_addresses(table, prefix) if self._looks_up else []
         # A column that is part of the address is no name besides.
         is_part = list(table.used.values()).count(table.used.get(role, -1)) > 1
-        known: dict[str, int] = {}
-        for row in np.flatnonzero(found == UNKNOWN).tolist():
+        rows = np.flatnonzero(found == UNKNOWN)
+        known = self._add_written(
+            [cells[row] for row in rows] if cells else [], partial(_row, table, rows)
+        )
+        for row in rows.tolist():
             cell, where = cells[row] if cells else "", partial(table.where, row)
             if addresses and (address := addresses[row]):
                 name = "" if is_part else tidy(cell)
-                found[row] = self._add_address(name or str(address), address, where)
+                assert self.places
+                found[row] = self.places.add_address(name or str(address), address, where)
             elif cell not in known:
                 found[row] = known[cell] = self._find(cell, where)
             else:
@@ -182,23 +181,9 @@ class Atlas:
                 self._reading.fault(where(), partial(self._why_unknown, cell))
 
     def _find(self, text: str, where: Callable[[], str]) -> int:
-        if (position := self.names.match(text)) != UNKNOWN or not self.places or not tidy(text):
-            return position
-        is_lonlat = self.places.is_lonlat is not False
-        if point := parse_point(text, is_lonlat):
-            check_bounds(rows := np.array([point]), is_lonlat, lambda _: where(), self._reading)
-            return int(self._add_points(Coordinates(rows, is_lonlat), lambda _: where())[0])
-        if self._looks_up and not self.names.has(text):
-            return self._add_address(tidy(text), None, where)
-        return UNKNOWN
-
-    def _add_address(self, name: str, address: Address | None, where: Callable[[], str]) -> int:
-        assert self.places
-        size = len(self.names.places)
-        if (position := self._variant(name, address)) == size:
-            self.places.locate(Coordinates(np.full((1, 2), np.nan), True), lambda _: where())
-            self.places.addresses |= {position: address} if address else {}
-        return position
+        if self._looks_up and self.places and tidy(text) and not self.names.has(text):
+            return self.places.add_address(tidy(text), None, where)
+        return self.names.match(text)
 
     def _why_unknown(self, text: str) -> str:
         cause = self.names.why_unknown(text)
@@ -211,9 +196,9 @@ def _row(table: Table, rows: Ints, at: int) -> str:
     return table.where(rows[at])
 
 
-def _labels(rows: Floats) -> list[str]:
-    form = ",".join(["%.15g"] * rows.shape[1])
-    return list(map(form.__mod__, zip(*rows.T.tolist(), strict=True)))
+def _name_in(cell: str) -> str:
+    name = tidy(cell)
+    return "" if name.lower() in BLANKS and name != "NA" else name
 
 
 def _as_float(value: object) -> object:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pillion.model.messages import warn
-from pillion.read.places import choose_names, read_places
+from pillion.read.place_list import choose_names, read_places
 from pillion.read.tables.coordinates import look_like_degrees
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.measures import Need

@@ -13,7 +13,7 @@ from pillion.model.arrays import Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_FLEET_ORDERS
 from pillion.model.messages import warn
-from pillion.model.problem import ANYWHERE, Problem
+from pillion.model.problem import ANYWHERE, Orders, Problem
 from pillion.model.report import Report
 from pillion.read.atlas import NOWHERE, Atlas
 from pillion.read.fleet import FleetReader, read_rules, vehicles_table
@@ -32,7 +32,6 @@ from pillion.read.tables.mentions import Mentions
 from pillion.read.tables.opening import is_path, open_grid
 from pillion.read.tables.orders import (
     check_number,
-    make_orders,
     orders_table,
     prefer_typed_names,
     read_counts,
@@ -109,7 +108,7 @@ def _read_tables(inputs: Inputs, data: bytes | None, is_alone: bool, reading: Re
     fleet = FleetReader(inputs, rules, table, vehicles, reading) if is_fleet(inputs) else None
     reading.stop_at_faults()
     _leave_out_unlocated(table, (pickups, drops), counts, homes[0], reading)
-    if split := atlas.split_names:
+    if atlas.places and (split := atlas.places.split_names):
         reading.notes.append(
             f"one name at several positions makes several places, as NAME (2): {listing(split, 3)}"
         )
@@ -121,8 +120,7 @@ def _read_tables(inputs: Inputs, data: bytes | None, is_alone: bool, reading: Re
     moved = np.full(len(is_stop) + 1, ANYWHERE)  # the last entry serves ANYWHERE itself
     moved[:-1][is_stop] = stops
     pickups, drops, homes, ends = (moved[each] for each in (pickups, drops, homes, ends))
-    places = (map(travel.places.__getitem__, side.tolist()) for side in (pickups, drops))
-    orders = make_orders(next(places), next(places), counts, read_labels(table))
+    orders = Orders(travel.places, pickups, drops, counts, read_labels(table))
     pairs = list(zip(homes.tolist(), ends.tolist(), strict=True))
     cost_unit = "s" if minimizes_time(inputs) else travel.unit
     problem = Problem(
@@ -194,12 +192,9 @@ def _ends(inputs: Inputs, vehicles: Table, atlas: Atlas) -> tuple[Ints, Ints]:
     """Where each row of vehicles starts and finishes. A blank cell falls back on the flag."""
     is_open = np.zeros(len(vehicles), dtype=bool)
     if "end" in vehicles and "open" not in atlas.names.places:
-        at = vehicles.found["end"][0]
-        is_open[:] = [
-            cell.strip().lower() in ("open", "anywhere") for cell in vehicles.column("end")
-        ]
-        for row in np.flatnonzero(is_open).tolist():
-            vehicles.rows[row] = [*vehicles.rows[row][:at], "", *vehicles.rows[row][at + 1 :]]
+        cells = vehicles.column("end")
+        is_open[:] = [cell.strip().lower() in ("open", "anywhere") for cell in cells]
+        vehicles.replace("end", ["" if is_open[row] else cell for row, cell in enumerate(cells)])
     homes, ends = atlas.columns(vehicles, {"home": "", "end": "end_"}, is_optional=True)
     if inputs.home is not None:
         homes[homes == NOWHERE] = atlas.typed(inputs.home, "--home")

@@ -9,7 +9,6 @@ from pillion.read.inputs import Inputs
 from pillion.read.options import flag, is_fleet
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
 from pillion.read.tables.content import Sample
-from pillion.read.tables.grid import SAMPLE
 from pillion.read.tables.headers import meanings_of
 from pillion.read.tables.reading import Reading, counted, listing, quoted
 from pillion.read.tables.table import Table
@@ -71,7 +70,7 @@ def _columns_line(table: Table) -> str:
 
 def _unused(table: Table) -> list[int]:
     """The columns that have a header or cells, and no role."""
-    header, rows = table.header or [], table.rows[:SAMPLE]
+    header, rows = table.header or [], table.start
     width = len(header) or max(map(len, rows), default=0)
     free = [at for at in range(width) if at not in table.used.values()]
     return [at for at in free if (header and header[at]) or Sample(rows, at).cells]
@@ -79,7 +78,7 @@ def _unused(table: Table) -> list[int]:
 
 def warn_of_unused(inputs: Inputs, orders: Table, reading: Reading) -> None:
     """Times that a plan will not keep are too easily taken as kept."""
-    header, rows = orders.header or [], orders.rows[:SAMPLE]
+    header, rows = orders.header or [], orders.start
     timed = {
         at for role, found in orders.found.items() if role.endswith(_CLOCK_ROLES) for at in found
     }

@@ -1,6 +1,5 @@
 """Where a job's driving times come from: a speed, a table of times, or the distances' own."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -17,7 +16,7 @@ from pillion.read.tables.entries import checked_entries
 from pillion.read.tables.grid import cell_text
 from pillion.read.tables.matrix import Square
 from pillion.read.tables.measures import Need
-from pillion.read.tables.names import Names
+from pillion.read.tables.names import UNKNOWN, Names
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.roads import RoadList
 from pillion.travel.points import Points
@@ -75,19 +74,11 @@ def by_own_lengths(travel: Travel, unit: str, inputs: Inputs) -> Timing:
     return BySpeed(travel, pace, minimizes_time=minimizes_time(inputs))
 
 
-def _by_names(
-    travel: Travel,
-    stops: Ints,
-    names: Names,
-    seconds: Callable[[Ints], Floats],
-    inputs: Inputs,
-    reading: Reading,
-) -> Timing:
-    """`seconds` gives the table between some of the `names`, with NaN where there is no way."""
+def _found_in(names: Names, travel: Travel, stops: Ints, reading: Reading) -> Ints:
     labels = [cell_text(travel.places[stop]) for stop in stops.tolist()]
     found = names.find(labels, lambda _: "--times")
     reading.stop_at_faults()
-    return _by_rows(travel, stops, seconds(found), inputs)
+    return found
 
 
 def _by_rows(travel: Travel, stops: Ints, seconds: Floats, inputs: Inputs) -> Timing:
@@ -102,13 +93,11 @@ def _by_rows(travel: Travel, stops: Ints, seconds: Floats, inputs: Inputs) -> Ti
 def by_square(
     travel: Travel, stops: Ints, square: Square, inputs: Inputs, reading: Reading
 ) -> Timing:
-    def seconds(rows: Ints) -> Floats:
-        assert square.seconds is not None
-        return checked_entries(square, square.seconds, rows, "time", reading)[np.ix_(rows, rows)]
-
-    if square.lengths is not None:  # the distances' own times
-        return _by_rows(travel, stops, seconds(stops), inputs)
-    return _by_names(travel, stops, square.names, seconds, inputs, reading)
+    assert square.seconds is not None
+    # Times that came with the distances have the same places.
+    rows = _found_in(square.names, travel, stops, reading) if square.lengths is None else stops
+    seconds = checked_entries(square, square.seconds, rows, "time", reading)
+    return _by_rows(travel, stops, seconds[np.ix_(rows, rows)], inputs)
 
 
 def by_travel(
@@ -118,14 +107,12 @@ def by_travel(
     if len(stops) > MAX_TABLE_PLACES:
         raise InputError(f"--times: {len(stops):,} places; the limit is {MAX_TABLE_PLACES:,}")
     size = SECONDS.get(times.unit) or SECONDS[reading.time_unit or "s"]
-
-    def seconds(rows: Ints) -> Floats:
-        ticks = times.table(rows, rows)
-        return np.where(ticks < NO_WAY, ticks * (size / 10**times.scale.decimals), np.nan)
-
-    return _by_names(
-        travel, stops, Names.of(times.places, "--times", reading), seconds, inputs, reading
-    )
+    rows = ints([times.positions.get(travel.places[stop], UNKNOWN) for stop in stops.tolist()])
+    if (rows == UNKNOWN).any():
+        rows = _found_in(Names.of(times.places, repr(times), reading), travel, stops, reading)
+    ticks = times.table(rows, rows)
+    seconds = np.where(ticks < NO_WAY, ticks * (size / 10**times.scale.decimals), np.nan)
+    return _by_rows(travel, stops, seconds, inputs)
 
 
 def by_roads(travel: Roads, roads: RoadList, inputs: Inputs) -> Timing:

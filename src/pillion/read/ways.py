@@ -14,7 +14,8 @@ from pillion.model.units import SECONDS
 from pillion.read.atlas import Atlas
 from pillion.read.inputs import Inputs
 from pillion.read.options import unit_of
-from pillion.read.places import Places, choose_names, read_places
+from pillion.read.place_list import choose_names, read_places
+from pillion.read.places import Places
 from pillion.read.streets import street_travel
 from pillion.read.tables.coordinates import Coordinates, look_like_degrees, warn_of_strays
 from pillion.read.tables.entries import checked_entries, completed

@@ -86,6 +86,7 @@ def read_coordinates(
         if columns[axis][at].strip().casefold() in BLANKS:
             reading.fault(where(at), "the coordinate is missing")
     check_bounds(rows, is_lonlat, where, reading)
+    np.clip(rows, -MAX_LENGTH, MAX_LENGTH, out=rows)  # past a fault, reading goes on
     return Coordinates(rows, is_lonlat, numbers.unit)
 
 

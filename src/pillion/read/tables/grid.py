@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 from functools import cached_property
-from itertools import compress, islice
+from itertools import accumulate, chain, compress, islice
 from typing import Any
 
 from pillion.model.errors import InputError
@@ -18,6 +19,7 @@ LOOK_AHEAD = 50
 """The header is among so many rows."""
 SAMPLE = 250
 """So many rows tell what a column holds."""
+_BATCH = 2000
 
 
 class Number(str):
@@ -62,6 +64,11 @@ class Grid:
         """Whether there are more rows than that."""
         return len(self.rows) > limit
 
+    def batches(self, start: int) -> Iterator[tuple[list[Row], Sequence[int]]]:
+        """The rows from `start` on with their lines, some at a time."""
+        for at in range(start, len(self.rows), _BATCH):
+            yield self.rows[at : at + _BATCH], self.lines[at : at + _BATCH]
+
     def first_rows(self, count: int) -> tuple[list[Row], Sequence[int]]:
         """And their lines."""
         is_at_hand = count <= len(self.start)
@@ -90,7 +97,7 @@ class Grid:
 
 
 class TextGrid(Grid):
-    """Split in full only when its rows are asked for, so that a limit can be checked first."""
+    """Split only as its rows are asked for, so that a limit can be checked first."""
 
     def __init__(self, text: str, name: str, separator: str) -> None:
         if '"' in text and separator != " ":
@@ -101,24 +108,34 @@ class TextGrid(Grid):
 
     @cached_property
     def _whole(self) -> tuple[list[Row], Sequence[int]]:  # type: ignore[override]
-        lines = self._text.removesuffix("\n").split("\n")
-        try:
-            rows = list(
-                csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-            )
-        except (csv.Error, ValueError):
-            rows = []
-        if len(rows) != len(lines):  # a fault, or a cell of several lines
-            numbered = list(_rows(self._text, self.separator, self.name, True))
-            return [row for _, row in numbered], [line for line, _ in numbered]
-        del lines
-        filled, numbers = (
-            list(map(bool, map(str.strip, map("".join, rows)))),
-            range(1, len(rows) + 1),
-        )
-        if all(filled):
-            return rows, numbers
-        return list(compress(rows, filled)), list(compress(numbers, filled))
+        batches = list(self.batches(0))
+        return [r for rows, _ in batches for r in rows], [n for _, lines in batches for n in lines]
+
+    def batches(self, start: int) -> Iterator[tuple[list[Row], Sequence[int]]]:
+        if "_whole" in vars(self):
+            yield from super().batches(start)
+            return
+        reader = _reader(self._text, self.separator, True)
+        while True:
+            first = reader.line_num + 1
+            try:
+                rows = list(islice(reader, _BATCH))
+            except (csv.Error, ValueError):
+                deque(_rows(self._text, self.separator, self.name, True), 0)  # finds the line
+                raise
+            if not rows:
+                return
+            texts = list(map("".join, rows))
+            lines: Sequence[int] = range(first, reader.line_num + 1)
+            if len(lines) != len(rows):  # a cell of several lines
+                lines = list(
+                    accumulate((1 + text.count("\n") for text in texts[:-1]), initial=first)
+                )
+            if not all(filled := list(map(str.strip, texts))):
+                rows, lines = list(compress(rows, filled)), list(compress(lines, filled))
+            if start < len(rows):
+                yield rows[start:], lines[start:]
+            start = max(0, start - len(rows))
 
     def exceeds(self, limit: int) -> bool:
         text = self._text
@@ -162,12 +179,21 @@ def split_text(text: str, name: str, width: int, is_header: Callable[[Row], bool
     return TextGrid(text, name, max(SEPARATORS, key=merit))
 
 
+def _reader(text: str, separator: str, strict: bool) -> Any:
+    def pieces(start: int = 0) -> Iterator[io.StringIO]:
+        while start < len(text):
+            stop = text.find("\n", start + 2**16) + 1 or len(text)
+            yield io.StringIO(text[start:stop])
+            start = stop
+
+    lines = chain.from_iterable(pieces())
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
 def _rows(text: str, separator: str, name: str, strict: bool) -> Iterator[tuple[int, Row]]:
     line = 1
     try:
-        reader = csv.reader(
-            io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
-        )
+        reader = _reader(text, separator, strict)
         for row in reader:
             if "".join(row).strip():
                 yield line, row

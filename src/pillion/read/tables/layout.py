@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_ORDERS
 from pillion.model.messages import warn
+from pillion.read.tables.body import fill_body
 from pillion.read.tables.columns import (
     NO_COLUMN,
     Chooser,
@@ -21,7 +22,7 @@ from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, cell_at, filled_cell
 from pillion.read.tables.headers import BY_MEANING, STRONG, fit, meanings_of
 from pillion.read.tables.opening import open_grid
 from pillion.read.tables.reading import Reading, listing, quoted
-from pillion.read.tables.table import Table, fill_body
+from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import ORDERS, PLACES, VEHICLES, Kind
 
 

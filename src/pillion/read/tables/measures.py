@@ -6,8 +6,6 @@ from enum import Enum, auto
 from pillion.model.arrays import Floats
 from pillion.model.errors import InputError
 from pillion.model.units import SECONDS
-from pillion.read.tables.content import Sample
-from pillion.read.tables.grid import SAMPLE
 from pillion.read.tables.numbers import NumberReader, check_lengths, read_seconds
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
@@ -27,7 +25,7 @@ def read_measures(
     """Lengths, seconds if there are any, and the unit of the lengths."""
     cells, at = table.column("length"), table.found["length"][0]
     is_time = at in table.found.get("time", ())
-    if is_time and Sample(table.rows[:SAMPLE], at).share(lambda cell: ":" in cell) > 0:
+    if is_time and table.sample(at).share(lambda cell: ":" in cell) > 0:
         return read_times(table, "length", reading, blanks), None, "s"
     numbers = NumberReader(reading, table.separator, table.unit("length"))
     lengths = numbers.read(cells, table.where, "length", blanks=blanks)

@@ -50,13 +50,12 @@ class Names:
         names.extend([tidy(cell_text(place)) for place in places])
         return names
 
-    def extend(self, names: list[str], *, are_words: bool = True) -> None:
-        """Adds tidy names as new places. Only words can be spelled in several ways."""
-        positions = range(len(self.places), len(self.places) + len(names))
-        self.places += names
-        self._positions.update(zip(names, positions, strict=True))
-        for name, position in zip(names, positions, strict=True) if are_words else ():
+    def extend(self, names: list[str]) -> None:
+        """Adds tidy names as new places."""
+        for position, name in enumerate(names, len(self.places)):
+            self._positions[name] = position
             self._spellings.setdefault(folded(name), []).append(position)
+        self.places += names
 
     def define(self, cells: list[str], where: Callable[[int], str]) -> Ints:
         """The position of each cell's place, adding those that are new."""

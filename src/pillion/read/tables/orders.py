@@ -1,7 +1,7 @@
 """The table of orders: a row for each, or a wide table of counts between places."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice, repeat
 from typing import Any
 
@@ -12,6 +12,7 @@ from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LOADS, MAX_ORDERS
 from pillion.model.messages import warn
 from pillion.model.problem import Order, checked_order
+from pillion.read.tables.body import is_total
 from pillion.read.tables.columns import is_header
 from pillion.read.tables.content import Known, is_number
 from pillion.read.tables.coordinates import has_coordinates
@@ -22,7 +23,7 @@ from pillion.read.tables.layout import find_table
 from pillion.read.tables.names import tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, listing, quoted
-from pillion.read.tables.table import Table, is_total
+from pillion.read.tables.table import Table, table_of
 from pillion.read.tables.vocabulary import ORDERS
 
 _NOTHING = re.compile(r"\s*(0+([.,]0*)?|[-–—xX]|)\s*")
@@ -48,8 +49,7 @@ def rows_table(orders: Iterable[Sequence[Any]]) -> Table:
     ]
     grid = Grid("the orders", [list(ORDERS.order), *rows], range(len(rows) + 1))
     grid.has_header, grid.values = True, lambda at: [order[at] for order in checked]
-    found = {role: [at] for at, role in enumerate(ORDERS.order)}
-    return Table(ORDERS, grid, grid.start[0], found, rows, grid.lines[1:], frozenset(found))
+    return table_of(ORDERS, grid, ORDERS.order, rows, grid.lines[1:])
 
 
 def prefer_typed_names(table: Table, reading: Reading) -> None:
@@ -91,25 +91,13 @@ def orders_from_frame(frame: Any) -> list[Order]:
     counts = read_counts(table, reading)
     reading.stop_at_faults()
     table.column("from"), table.column("to")  # either may be in doubt
-    return make_orders(
-        table.values("from") or [], table.values("to") or [], counts, read_labels(table)
-    )
+    ends = table.values("from") or [], table.values("to") or []
+    labels = [label or None for label in read_labels(table)] or repeat(None)
+    return list(map(Order, *ends, counts.tolist(), labels))
 
 
-def make_orders(
-    pickups: Iterable[Hashable],
-    drops: Iterable[Hashable],
-    counts: Ints,
-    labels: Iterable[str | None],
-) -> list[Order]:
-    rows = zip(pickups, drops, counts.tolist(), labels, strict=False)
-    return list(map(tuple.__new__, repeat(Order), rows))  # far quicker than calling Order
-
-
-def read_labels(table: Table) -> Iterable[str | None]:
-    return (
-        [tidy(cell) or None for cell in table.column("name")] if "name" in table else repeat(None)
-    )
+def read_labels(table: Table) -> list[str]:
+    return list(map(tidy, table.column("name"))) if "name" in table else []
 
 
 def read_counts(table: Table, reading: Reading) -> Ints:
@@ -182,5 +170,4 @@ def _unfolded(grid: Grid, known: Known, reading: Reading) -> Table | None:
         + f"; taken as a total: {listing(totals)}" * bool(totals)
     )
     grid.values = None
-    roles = {"from": [0], "to": [1], "count": [2]}
-    return Table(ORDERS, grid, list(roles), roles, rows, lines, frozenset(roles))
+    return table_of(ORDERS, grid, ORDERS.order[:3], rows, lines)

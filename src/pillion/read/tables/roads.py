@@ -56,13 +56,10 @@ def _join_units(table: Table) -> None:
     """A column that gives each length's unit becomes part of its cell."""
     if "unit" not in table or len(table.found["length"]) > 1:
         return
-    at, units = table.found["length"][0], table.cells(table.found["unit"][0])
+    units = table.cells(table.found["unit"][0])
     if {unit.strip().lower() for unit in units} <= {"", *UNITS}:
-        table.grid.refuse_formulas(table.cells(at))
-        rows = zip(table.rows, table.column("unit"), strict=True)
-        table.rows = [
-            [*row[:at], f"{row[at]} {unit}".strip(), *row[at + 1 :]] for row, unit in rows
-        ]
+        pairs = zip(table.column("length"), table.column("unit"), strict=True)
+        table.replace("length", [f"{length} {unit}".strip() for length, unit in pairs])
 
 
 def _directions(table: Table, reading: Reading) -> Ints:

@@ -9,8 +9,7 @@ from pillion.read.clock.calendar import Spans
 from pillion.read.clock.durations import Unreadable, parse_duration
 from pillion.read.clock.moments import Moment, parse_span
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
-from pillion.read.tables.content import BLANKS, Sample
-from pillion.read.tables.grid import SAMPLE
+from pillion.read.tables.content import BLANKS
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 
@@ -60,7 +59,7 @@ def spans(table: Table, roles: tuple[str, str, str, str], what: str, reading: Re
 
     # Beside a column for either end, one of single moments is no second window.
     is_spare = any(role in table for role in ends) and both in table and both not in table.flagged
-    is_spare = is_spare and not Sample(table.rows[:SAMPLE], table.found[both][0]).have_ranges
+    is_spare = is_spare and not table.sample(table.found[both][0]).have_ranges
     ranges, days = nothing if is_spare else column(both), _dates(column(day))
     own = [column(role) for role in ends]
     sides: list[list[Moment | None]] = []

@@ -1,0 +1,116 @@
+"""The list of places, each with coordinates or an address."""
+
+import numpy as np
+
+from pillion.model.arrays import Floats, Ints, ints
+from pillion.model.errors import InputError
+from pillion.model.messages import warn
+from pillion.read.addresses import read_addresses
+from pillion.read.places import Places
+from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.coordinates import (
+    Coordinates,
+    has_coordinates,
+    read_coordinates,
+)  # fmt: skip
+from pillion.read.tables.mentions import Mentions
+from pillion.read.tables.names import UNKNOWN, Names, tidy
+from pillion.read.tables.reading import Reading, listing, quoted
+from pillion.read.tables.table import Table
+
+
+def read_places(
+    table: Table, reading: Reading, on_earth: bool | None, *, wants_z: bool, looks_up: bool
+) -> tuple[Places, Ints]:
+    """The places, and the row of each. With `looks_up`, one may have an address instead."""
+    addresses = read_addresses(table, "") if looks_up else [None] * len(table)
+    if has_coordinates(table, ""):
+        located = read_coordinates(table, "", on_earth, wants_z, reading)
+    elif looks_up:
+        located = Coordinates(np.full((len(table), 2), np.nan), True)
+    else:
+        raise InputError(
+            f"{table.name}: no columns for 'lat' and 'lon', or 'x' and 'y', among "
+            f"{listing(table.header or (), 30)}; name them as in --column lat=HEADER "
+            "--column lon=HEADER, or look addresses up in an extract with --osm FILE"
+        )
+    rows = located.rows
+    if not table.header and on_earth is None and not located.is_lonlat and _could_be_degrees(rows):
+        raise InputError(
+            f"{table.where(0)}: with no header, these could be x, y or latitude, longitude; "
+            "add a header, or say --metric euclidean or --metric great-circle"
+        )
+    labels = table.column("name") if "name" in table else None
+    if labels is None and not any(addresses):
+        reading.notes.append(f"{table.name}: the places have no names, so they count from 0")
+    cells = labels or [str(each or at) for at, each in enumerate(addresses)]
+    # A place with no coordinates at all is a fault only once an order names it.
+    is_blank = np.isnan(rows[:, 0]) & np.isnan(rows[:, 1])
+    if looks_up:
+        is_blank &= np.array([not tidy(cell) for cell in cells], dtype=bool)
+    if is_blank.any():
+        warn(f"{table.where_all(np.flatnonzero(is_blank).tolist())}: no coordinates, so left out")
+    kept = np.flatnonzero(~is_blank)
+    names = Names(table.name, reading)
+    positions = names.define([cells[at] for at in kept.tolist()], lambda at: table.where(kept[at]))
+
+    kept, positions = kept[positions != UNKNOWN], positions[positions != UNKNOWN]
+    firsts = ints(kept[np.unique(positions, return_index=True)[1]])
+    differs = np.asarray((np.abs(rows[kept] - rows[firsts[positions]]) > 0).any(axis=1))
+    if any(addresses):
+        pairs = zip(kept.tolist(), firsts[positions].tolist(), strict=True)
+        is_other = [addresses[row] != addresses[first] for row, first in pairs]
+        differs = differs | (np.isnan(rows[kept, 0]) & np.array(is_other, dtype=bool))
+    for at in np.flatnonzero(differs).tolist():
+        name, line = names.places[positions[at]], table.lines[firsts[positions[at]]]
+        reading.fault(table.where(kept[at]), f"{quoted(name)} has other coordinates in row {line}")
+    places = Places(names, located.is_lonlat)
+    places.locate(located._replace(rows=rows[firsts]), lambda at: table.where(firsts[at]))
+    if looks_up:
+        places.addresses = {at: each for at, row in enumerate(firsts) if (each := addresses[row])}
+    return places, firsts
+
+
+def choose_names(table: Table, mentions: Mentions | None, reading: Reading) -> None:
+    """The column that names the places is the one by which the orders know them."""
+    if (
+        not table.header
+        or "name" in table.flagged
+        or wanted_for("name", table.kind, reading) == NO_COLUMN
+    ):
+        return
+    called = table.found.get("name", [])
+    taken = {
+        at for role in ("x", "y", "z", "lat", "lon", "latlon") for at in table.found.get(role, ())
+    }
+    others = [
+        at for at in range(min(len(table.header), 200)) if at not in taken and at not in called
+    ]
+    if mentions is None:
+        worded = [at for at in others if not table.sample(at).are_numbers]
+        best = called[:1] or [at for at in others if not table.header[at]][:1] or worded[:1]
+    elif len(called) == 1 and (not others or mentions.are_among(table.cells(called[0]))):
+        best = called
+    else:
+        ranks = {}
+        for at in [*called, *others]:
+            cells = table.cells(at)
+            ordered, typed = mentions.share_among(cells)
+            is_distinct = len(set(cells)) >= 0.9 * len(cells)
+            if at in called or (ordered > 0.8 and is_distinct):
+                ranks[at] = round(ordered, 1), typed, at in called, is_distinct
+        best = sorted(ranks, key=ranks.__getitem__, reverse=True)[:1]
+        is_numbered = mentions.share_among(map(str, range(len(table))))[0] > 0.8
+        if (
+            not best
+            and others
+            and not is_numbered
+            and not any(r in table for r in ("street", "address"))
+        ):
+            choose_names(table, None, reading)
+    table.found |= {"name": best} if best else {}
+
+
+def _could_be_degrees(rows: Floats) -> bool:
+    rows = rows[~np.isnan(rows)]
+    return bool((np.abs(rows) <= 180).all() and (rows != np.rint(rows)).any())

@@ -1,0 +1,114 @@
+"""Fills a table with a grid's rows, and says which of them hold no data."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain, pairwise
+from operator import itemgetter
+
+from pillion.model.messages import warn
+from pillion.model.units import UNITS
+from pillion.read.tables.content import is_number
+from pillion.read.tables.grid import Row, cell_at, filled_cells, used_width
+from pillion.read.tables.headers import plain
+from pillion.read.tables.reading import Reading
+from pillion.read.tables.table import Table
+from pillion.read.tables.vocabulary import TOTALS
+
+_DEGREES = frozenset(["°", "deg", "degrees"])
+_OTHER_UNITS = frozenset("- text string name id pcs szt t kg hh:mm hh:mm:ss yes/no".split())
+_TOTAL = "a total"
+
+
+def fill_body(table: Table, start: int, width: int, reading: Reading) -> None:
+    grid, sieve = table.grid, _Sieve(table, start, width, reading)
+    for batch, following in pairwise(chain(grid.batches(start), [None])):
+        assert batch
+        table.extend(*sieve.sift(*batch, is_last=following is None))
+    for what, lines in sieve.skipped.items():
+        say = warn if what == _TOTAL else reading.notes.append
+        say(f"{grid.at_lines(lines)}: taken as {what}, not as data")
+    if grid.hidden_lines and (hidden := sorted(grid.hidden_lines.intersection(table.lines))):
+        warn(f"{grid.at_lines(hidden)}: hidden or filtered out, but read like the other rows")
+
+
+def is_total(cell: str) -> bool:
+    words = re.findall(r"[^\W_]+", plain(cell[:40]))
+    return 0 < len(words) <= 4 and bool(TOTALS & {words[0], words[-1]})
+
+
+class _Sieve:
+    def __init__(self, table: Table, start: int, width: int, reading: Reading) -> None:
+        self._table, self._width, self._reading = table, width, reading
+        needed = next((each for each in table.kind.required if all(r in table for r in each)), ())
+        self._keys = [table.found[role][0] for role in needed[:2]] or [0]
+        self._header = table.grid.start[start - 1] if table.header else []
+        self._is_first = bool(table.header)
+        self.skipped: dict[str, list[int]] = defaultdict(list)
+
+    def sift(
+        self, rows: list[Row], lines: Sequence[int], *, is_last: bool
+    ) -> tuple[list[Row], Sequence[int]]:
+        """The rows of data among these, each as wide as the table."""
+        if self._is_first and (units := _units_in(rows[0])):
+            self._table.units = units + [""] * self._width
+            self.skipped["units"].append(lines[0])
+            rows, lines = rows[1:], lines[1:]
+        self._is_first = False
+        if not is_last and self._are_plain(rows):
+            return rows, lines
+        kept: list[Row] = []
+        kept_lines = []
+        for row, line in zip(rows, lines, strict=True):
+            above = kept if is_last and line == lines[-1] else None
+            if what := self._what_else(row, above):
+                self.skipped[what].append(line)
+            elif len(row) > self._width and (width := used_width(row)) > self._width:
+                hint = "; put quotes round a cell that has a comma in it"
+                cause = f"{width} cells under {self._width} headers"
+                self._reading.fault(
+                    self._table.grid.at_line(line), cause + hint * (self._table.separator == ",")
+                )
+            else:
+                kept.append(row[: self._width] + [""] * (self._width - len(row)))
+                kept_lines.append(line)
+        return kept, kept_lines
+
+    def _are_plain(self, rows: list[Row]) -> bool:
+        if set(map(len, rows)) != {self._width}:
+            return False
+        is_filled = all(all(map(str.strip, map(itemgetter(key), rows))) for key in self._keys)
+        return is_filled and self._header not in rows
+
+    def _what_else(self, row: Row, above: list[Row] | None) -> str:
+        """What a row is, if not data. For the last row, `above` are those just before it."""
+        if row == self._header:
+            return "the header again"
+        ends = [cell_at(row, key).strip(" -") for key in self._keys]
+        if len(ends) == 1:  # of vehicles, of which one may well be called Total
+            if above and plain(ends[0]).rstrip(":") in TOTALS:
+                return _TOTAL
+        elif all(ends):
+            return ""
+        if row[0].startswith("#") and filled_cells(row) == 1 and self._width > 1:
+            return "a note"
+        if len(ends) > 1 and any(map(is_total, row)):
+            # An order with one end missing is a fault, even if its customer is called Total.
+            is_sum = any(map(is_total, ends)) and any(map(is_number, row))
+            return _TOTAL * (is_sum or not any(ends))
+        return _TOTAL * (above is not None and not any(ends) and self._adds_up(row, above))
+
+    def _adds_up(self, row: Row, above: list[Row]) -> bool:
+        if "count" not in self._table:
+            return False
+        at = self._table.found["count"][0]
+        cells = [*self._table.cells(at), *(cell_at(each, at) for each in (*above, row))]
+        *counts, last = (int(c) if c.strip().isdecimal() and len(c) < 19 else 0 for c in cells)
+        return len(counts) > 1 and 0 < last == sum(counts)
+
+
+def _units_in(row: Row) -> Row:
+    """The units, if that is all that the row holds."""
+    cells = [plain(cell).strip("()[] ") for cell in row]
+    units = {cell for cell in cells if cell and cell not in _OTHER_UNITS}
+    return cells if units and units <= UNITS.keys() | _DEGREES else []
