@@ -13,6 +13,12 @@ class Example(NamedTuple):
 
 
 EXAMPLES = {
+    "haulage": Example(
+        "A haulier's day",
+        "A few trucks, with hours and time windows",
+        {"orders": "orders.csv", "places": "places.csv", "vehicles": "trucks.csv"},
+        {"speed": "50km/h", "load_time": "30min", "unload_time": "20min"},
+    ),
     "town": Example(
         "A van in town",
         "On the streets of an OpenStreetMap extract",
@@ -23,7 +29,7 @@ EXAMPLES = {
         "A warehouse crane",
         "Pallets in and out of a rack",
         {"orders": "orders.csv", "places": "places.csv"},
-        {"home": "Dock", "end": "Out", "metric": "chebyshev", "unit": "m", "speed": "3m/s,0.5m/s"},
+        {"home": "Dock", "end": "Out", "metric": "chebyshev", "unit": "m", "speed": "3m/s,0.5m/s", "minimize": "time"},
     ),
     "villages": Example(
         "One lorry, six villages",

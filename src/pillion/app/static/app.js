@@ -11,8 +11,12 @@ let checked = NOTHING;
 let edits = 0;
 let isChecking = false;
 
-const showView = (view) => (document.body.dataset.view = view);
 const has = (kind) => tables.some((table) => table.kind === kind);
+
+function showView(view) {
+  document.body.dataset.view = view;
+  sessionStorage.setItem("view", view);
+}
 
 // Whatever the user sets off reports its own failure.
 const guarded = (action) => async (...given) => {
@@ -198,7 +202,8 @@ guarded(async () => {
   }
   // A reload loses neither the job nor a running search.
   fill(JSON.parse(sessionStorage.getItem(location.pathname)) ?? { tables: [], options: {} });
-  const run = await ask("GET", "run");
+  const [wasEditing, run] = [sessionStorage.getItem("view") === "setup", await ask("GET", "run")];
   if (run.state === "running" || run.formats?.length) await follow(run);
+  if (wasEditing && run.state !== "running") showView("setup");
   if (run.state !== "running" || document.body.dataset.view === "result") await check();
 })();
