@@ -10,8 +10,8 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
 
 
-@contextmanager
-def launched():
+@pytest.fixture(scope="module")
+def browser():
     # No name resolves, so that not even a fault in a page could reach another host.
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:

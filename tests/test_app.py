@@ -15,7 +15,7 @@ from urllib.parse import quote, urlsplit
 import openpyxl
 import pandas as pd
 import pytest
-from chromium import launched, needs_chromium, watched_page
+from chromium import browser, needs_chromium, watched_page  # noqa: F401
 from playwright.sync_api import expect
 
 from pillion.app import uploads
@@ -38,14 +38,8 @@ def site(tmp_path, monkeypatch):
         thread.join()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as browser:
-        yield browser
-
-
 @pytest.fixture
-def page(browser, site):
+def page(browser, site):  # noqa: F811
     with watched_page(browser, site.address) as page:
         page.goto(site.address)
         yield page
@@ -150,8 +144,9 @@ def test_a_search_shows_its_progress_and_can_be_stopped(page):
     places = "".join(f"a{at},{x},{y}\nb{at},{x + 9},{y}\n" for at, (x, y) in enumerate(spots))
     orders = "".join(f"a{at},b{at}\n" for at in range(len(spots)))
     drop(page, {"o.csv": "from,to\n" + orders, "p.csv": "name,x,y\n" + places})
-    fill(page, home="a0", time_limit="inf")
-    page.click("#start")
+    page.fill("[name=home]", "a0")
+    page.fill("[name=time_limit]", "inf")
+    page.keyboard.press("Enter")  # while the edits are still being checked
     expect(page.locator("#gap")).to_contain_text("%", timeout=300_000)
     assert ask(page.url, "POST", "run", {"tables": [], "options": {}})[0] == 409
     page.click("#stop")

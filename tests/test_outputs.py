@@ -230,3 +230,20 @@ def test_a_round_has_a_timeline_unless_it_is_folded():
     assert ax.get_xlabel() == "Length" and ax.dataLim.intervalx.tolist() == [0, 16]
     with pytest.raises(pillion.InputError, match="too many legs"):
         pillion.solve(pillion.Roads(ROADS), [(1, 4, 999)], 1).plot_timeline(Figure().subplots())
+
+
+def test_ways_on_an_extract_are_told_by_their_streets(cli, tmp_path):
+    nodes = "".join(f'<node id="{at}" lat="51" lon="17.00{at}"/>' for at in range(1, 5))
+    ways = "".join(
+        f'<way id="{at}"><nd ref="{at}"/><nd ref="{at + 1}"/><tag k="highway" v="residential"/>'
+        f'<tag k="name" v="{name}"/></way>'
+        for at, name in enumerate(["Long St", "Long St", "&lt;b&gt; Lane"], 1)
+    )
+    out = cli(
+        "solve o.csv --places p.csv --osm t.osm --home A --paths --map m.html",
+        o_csv="from,to\nA,B", p_csv="name,lat,lon\nA,51,17.001\nB,51,17.004",
+        t_osm=f'<osm version="0.6">{nodes}{ways}</osm>',
+    ).out  # fmt: skip
+    page = (tmp_path / "m.html").read_text("utf-8")
+    assert "via Long St, <b> Lane\n" in out and "via &lt;b&gt; Lane, Long St" in page
+    assert "node/" not in out + page

@@ -4,7 +4,7 @@ import io
 import re
 
 import pytest
-from chromium import launched, needs_chromium, watched_page
+from chromium import browser, needs_chromium, watched_page  # noqa: F401
 from schedules import REASON, fleet_day
 
 import pillion
@@ -14,14 +14,8 @@ pytestmark = needs_chromium
 MARKUP = "</script><img src=x onerror=alert(1)>"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as browser:
-        yield browser
-
-
 @pytest.fixture
-def show(browser, tmp_path):
+def show(browser, tmp_path):  # noqa: F811
     with watched_page(browser, (tmp_path / "plan.html").as_uri()) as page:
 
         def opened(plan, edit=lambda html: html):

@@ -1,6 +1,6 @@
 // The job as the user builds it. Every change is checked by the server, which keeps only the files.
 import { ask, byId, element, noteOf, reworded } from "./common.js";
-import { stop, watch } from "./search.js";
+import { showStart, stop, watch } from "./search.js";
 import { card } from "./tables.js";
 
 const settings = byId("settings");
@@ -9,7 +9,7 @@ const NOTHING = { errors: [], warnings: [], report: [], tables: [], command: "" 
 let tables = [];
 let checked = NOTHING;
 let edits = 0;
-let isChecking = false;
+let checking = null;
 
 const has = (kind) => tables.some((table) => table.kind === kind);
 
@@ -96,22 +96,25 @@ function render() {
 }
 
 // One check at a time. Edits made meanwhile get one more, and only the last answer is shown.
-const check = guarded(async () => {
-  edits += 1;
-  sessionStorage.setItem(location.pathname, JSON.stringify(form()));
-  if (isChecking) return;
-  document.body.ariaBusy = isChecking = true;
+async function checkLatest() {
+  document.body.ariaBusy = true;
   try {
     let [seen, answer] = [];
     while (seen !== edits) {
       seen = edits;
-      answer = tables.length ? await ask("POST", "check", form()) : NOTHING;
+      answer = await (tables.length ? ask("POST", "check", form()) : NOTHING);
     }
     checked = answer;
   } finally {
-    document.body.ariaBusy = isChecking = false;
+    [checking, document.body.ariaBusy] = [null, false];
     render();
   }
+}
+
+const check = guarded(() => {
+  edits += 1;
+  sessionStorage.setItem(location.pathname, JSON.stringify(form()));
+  return (checking ??= checkLatest());
 });
 
 async function remove(gone) {
@@ -148,6 +151,7 @@ const add = guarded(async (files) => {
 
 async function follow(started) {
   showView("search");
+  document.querySelector("iframe")?.remove();
   const run = await watch(started);
   byId("forward").hidden = run.state === "failed";
   if (run.state === "failed") {
@@ -162,13 +166,16 @@ async function follow(started) {
   const stopped = run.state === "stopped" ? [{ text: "You stopped the search. This is the best plan that it had found." }] : [];
   byId("result-notes").replaceChildren(...[...stopped, ...run.warnings].map(({ text }) => noteOf("warning", text)));
   showView("result");
-  document.querySelector("iframe")?.remove();
   byId("result").append(element("iframe", { src: "plan", title: "The plan" }));
 }
 
 settings.addEventListener("change", check);
 settings.addEventListener("submit", guarded(async (event) => {
   event.preventDefault();
+  showView("search");
+  showStart();
+  // The server takes no check during a search, so the last edit's must end first.
+  await checking;
   await follow(await ask("POST", "run", form()));
 }));
 byId("picker").addEventListener("change", ({ target }) => {

@@ -47,6 +47,11 @@ function show(run, history) {
   drawChart(history);
 }
 
+export function showStart() {
+  show({ stage: "read", length: null, lower_bound: 0, seconds: 0 }, []);
+  byId("stop").disabled = true;
+}
+
 // Follows a run until it is over, and returns its last state.
 export async function watch(run) {
   let history = [];

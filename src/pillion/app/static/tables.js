@@ -9,7 +9,7 @@ const ROLES = {
   back: "Length back", dir_flag: "Direction", oneway: "One way", twoway: "Both ways", has: "Equipment", x: "x", y: "y", z: "z",
   earliest_date: "Load from: date", latest_date: "Load by: date", number: "House number",
   drop_earliest_date: "Unload from: date", drop_latest_date: "Unload by: date",
-  "vehicles.count": "How many", "vehicles.end": "Finishes at", "vehicles.start": "Starts from",
+  "vehicles.count": "How many", "vehicles.end": "Finishes at", "vehicles.start": "Leaves after",
   "vehicles.finish": "Back by", "vehicles.shift": "Longest shift",
 };
 const ENDS = { from: "From", to: "To", end: "Finish" };
