@@ -29,7 +29,14 @@ EXAMPLES = {
         "A warehouse crane",
         "Pallets in and out of a rack",
         {"orders": "orders.csv", "places": "places.csv"},
-        {"home": "Dock", "end": "Out", "metric": "chebyshev", "unit": "m", "speed": "3m/s,0.5m/s", "minimize": "time"},
+        {
+            "home": "Dock",
+            "end": "Out",
+            "metric": "chebyshev",
+            "unit": "m",
+            "speed": "3m/s,0.5m/s",
+            "minimize": "time",
+        },
     ),
     "villages": Example(
         "One lorry, six villages",

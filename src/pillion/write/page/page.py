@@ -18,7 +18,16 @@ from pillion.write.page.panels import headline, left_behind, sheets
 from pillion.write.palette import COLOURS, has_own_colours
 from pillion.write.tours import tours_of
 
-_SCRIPTS = ("plan.js", "shapes.js", "marks.js", "rulers.js", "map.js", "timeline.js", "print.js", "page.js")
+_SCRIPTS = (
+    "plan.js",
+    "shapes.js",
+    "marks.js",
+    "rulers.js",
+    "map.js",
+    "timeline.js",
+    "print.js",
+    "page.js",
+)
 _STYLES = ("page.css", "map.css", "print.css")
 
 
