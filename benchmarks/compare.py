@@ -11,12 +11,21 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from data import cities, folder_or_grid, gap, measure, print_header, print_row, read_rows, solve
+from data import (
+    cities,
+    folder_or_grid,
+    gap,
+    measure,
+    print_header,
+    print_row,
+    read_rows,
+    solve,
+    warm_up,
+)
 from matplotlib.figure import Figure
 from peers import PEERS
 
 import pillion
-from pillion.precompile import precompile
 
 SEARCH_SECONDS = 20
 CAP_SECONDS = 45
@@ -102,7 +111,7 @@ if __name__ == "__main__":
     parser.add_argument("--plot", type=Path, default=Path("out/time.svg"))
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    precompile()
+    warm_up()
     with tempfile.TemporaryDirectory() as name:
         folder = folder_or_grid(options.data, options.seed, Path(name))
         plot(compare(folder, Path(name), options.match, options.peers), options.plot)

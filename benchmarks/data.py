@@ -1,5 +1,6 @@
 """The instances in a data folder, and running a command while measuring it."""
 
+import compileall
 import csv
 import json
 import os
@@ -10,6 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from generate import write_city
+
+import pillion
+from pillion.precompile import precompile
 
 PILLION = str(Path(sys.executable).with_name("pillion"))
 
@@ -33,6 +37,12 @@ class Run(NamedTuple):
     seconds: float
     megabytes: int
     is_complete: bool
+
+
+def warm_up():
+    """Compile the kernels, and the modules as installing would."""
+    compileall.compile_dir(Path(pillion.__file__).parent, quiet=1)
+    precompile()
 
 
 def read_rows(path):

@@ -1,15 +1,15 @@
 """Times Pillion alone, as whole processes, and checks every answer. Prints Markdown tables.
 
-python benchmarks/speed.py [DATA] [--only contest,cities,tsplib,points,osm] [--match TEXT]
+python benchmarks/speed.py [DATA] [--only contest,cities,tsplib,points] [--match TEXT]
 """
 
 import argparse
-import random
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from data import (
     PILLION,
     cities,
@@ -20,10 +20,9 @@ from data import (
     print_row,
     read_rows,
     solve,
+    warm_up,
 )
-from generate import write_rows
-
-from pillion.precompile import precompile
+from shapes import random_points
 
 PARSE_ONLY = "import sys; list(map(int, sys.stdin.buffer.read().split()))"
 
@@ -71,37 +70,11 @@ def tsplib(folder, scratch, match):
     print_row("together", "", "", f"{total:.1f} s")
 
 
-def random_job(scratch, orders, header, low, high):
-    rng = random.Random(orders)
-    spots = (
-        [round(rng.uniform(*span), 6) for span in zip(low, high, strict=True)]
-        for _ in range(2 * orders)
-    )
-    write_rows(scratch / "places.csv", header, [(f"P{n}", *spot) for n, spot in enumerate(spots)])
-    write_rows(
-        scratch / "orders.csv", "from,to", [(f"P{n}", f"P{n + orders}") for n in range(orders)]
-    )
-    return [str(scratch / "orders.csv"), "--places", str(scratch / "places.csv"), "--home", "P0"]
-
-
 def points(folder, scratch, match):
     print_header("random orders on points", "gap", "time", "memory")
     for orders in (2000, 20_000):
-        run, plan = checked(random_job(scratch, orders, "name,x,y", (0, 0), (1e4, 1e4)), scratch)
+        run, plan = checked(random_points(scratch, orders, np.random.default_rng(1)), scratch)
         print_row(f"{orders:,}", gap(plan), f"{run.seconds:.1f} s", f"{run.megabytes} MB")
-
-
-def osm(folder, scratch, match):
-    from pillion.read.osm.extract import read_streets
-
-    print_header("200 random orders on", "first plan", "gap", "time")
-    for path in sorted(folder.glob("osm/*.osm.pbf")):
-        streets = read_streets(str(path))
-        latlon = streets.lonlat[streets.tails, ::-1]
-        job = random_job(scratch, 200, "name,lat,lon", latlon.min(axis=0), latlon.max(axis=0))
-        run, plan = checked([*job, "--osm", str(path)], scratch)
-        first = solve([*job, "--osm", str(path)], "--time-limit", "0")[0]
-        print_row(path.name, f"{first.seconds:.1f} s", gap(plan), f"{run.seconds:.1f} s")
 
 
 PARTS = {
@@ -109,7 +82,6 @@ PARTS = {
     "cities": city_instances,
     "tsplib": tsplib,
     "points": points,
-    "osm": osm,
 }
 
 if __name__ == "__main__":
@@ -122,7 +94,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         folder = folder_or_grid(options.data, options.seed, scratch)
-        precompile()
+        warm_up()
         for part in options.only.split(","):
             if part == "points" or (folder / part).is_dir():
                 PARTS[part](folder, scratch, options.match)

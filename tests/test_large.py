@@ -28,6 +28,7 @@ from pillion.solver.join import join
 from pillion.solver.network import make_network
 from pillion.solver.quick import quick_round
 from pillion.solver.tree.rounds import solve_on_tree
+from pillion.solver.walk import euler
 
 
 @pytest.fixture
@@ -260,3 +261,10 @@ def test_clusters_on_a_circle_are_put_in_order():
     first = join(network, flow.trips, flow.prices, Control())
     best = Improver(network, flow.prices, Control(), 0, lambda _: None).run(20_000, first, None)
     assert network.is_round(best) and best.length < 1.01 * 24 * math.sin(math.pi / 12) * 10**6
+
+
+@pytest.mark.parametrize("kind", ["two-way", "twins", "euclidean"])
+def test_a_walk_without_repeats_can_be_driven(kind, monkeypatch):
+    monkeypatch.setattr(euler, "MANY_ARCS", 0)
+    for case, _, known in with_rounds(kind):
+        case.replay(known)

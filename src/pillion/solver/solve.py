@@ -1,13 +1,14 @@
 """Runs the stages beside a clock, and turns their best trips into a round."""
 
-from functools import partial
+from functools import cache, partial
 
 from pillion.engine.supervise import supervise
-from pillion.model.arrays import exact_dot
+from pillion.model.arrays import Ints, exact_dot
 from pillion.model.errors import Interrupted, NoRoundError
 from pillion.model.problem import Problem
 from pillion.model.route import Round
 from pillion.model.settings import Progress, Settings
+from pillion.solver.balance.on_roads import is_large
 from pillion.solver.control import Control
 from pillion.solver.network import MAX_TABLE_CELLS, OnGraph, make_network
 from pillion.solver.prepare.reach import NO_SEQUENCE, check_reach
@@ -22,23 +23,32 @@ WALK_SECONDS_PER_ORDER = 2e-5
 
 def solve_round(problem: Problem, settings: Settings) -> Round:
     """Ctrl-C raises `Interrupted` with the best round so far."""
-    travel, begun = problem.costs, settings.elapsed
+    travel = problem.costs
     network, loads = make_network(problem)
-    carried = travel.lengths(problem.pickups[loads.orders], problem.drops[loads.orders])
-    check_reach(problem, network, loads, carried)
-    loaded = exact_dot(carried, loads.counts[:-1])
+    deadline = settings.deadline - WALK_SECONDS_PER_ORDER * len(loads.orders)
+    control = Control(deadline, settings.cores)
+    watch = Watch(control, settings)
+
+    @cache
+    def measure() -> tuple[Ints, int]:
+        """The cost of each order's loaded leg, and of all."""
+        carried = travel.lengths(problem.pickups[loads.orders], problem.drops[loads.orders])
+        check_reach(problem, network, loads, carried)
+        watch.note_measured()
+        return carried, exact_dot(carried, loads.counts[:-1])
+
+    # A large flow runs in another process, and leaves this one free to measure meanwhile.
+    if not (isinstance(travel, Roads) and is_large(network, travel) and settings.cores > 1):
+        measure()
 
     # Roads get by without a table, so they do not pay for one just to look for twins.
     is_small = len(network.supply) * len(network.demand) <= MAX_TABLE_CELLS
     has_twins = is_small and network.legs.has_table and not isinstance(travel, Roads | OnGraph)
     searched, searched_loads = merge_twins(network, loads) if has_twins else (network, loads)
 
-    control = Control(settings.deadline - WALK_SECONDS_PER_ORDER * len(carried), settings.cores)
-
-    watch = Watch(searched, control, settings, begun)
-
     def report() -> None:
-        watch.look()
+        loaded = measure()[1]
+        watch.look(searched)
         if settings.progress:
             bound, best, number = control.bound, control.best, travel.scale.number
             length = None if best is None else number(loaded + best.length)
@@ -46,7 +56,7 @@ def solve_round(problem: Problem, settings: Settings) -> Round:
             settings.progress(Progress(control.stage, length, number(loaded + bound), elapsed))
 
     def best_round() -> Round:
-        bound, best = control.bound, control.best
+        carried, bound, best = measure()[0], control.bound, control.best
         if best is None:
             raise NoRoundError(NO_SEQUENCE)
         if searched is not network:

@@ -14,6 +14,7 @@ from pillion.solver.improve import crossover
 from pillion.solver.improve.improver import Improver
 from pillion.solver.join import join
 from pillion.solver.network import EmptyLegs, connect, make_network
+from pillion.solver.prove.parity import halved_cuts
 from pillion.solver.prove.prover import Prover
 from pillion.solver.tree.rounds import solve_on_tree
 from pillion.travel.points import Points
@@ -38,6 +39,7 @@ def warm_up() -> None:
         Improver(network, flow.prices, control, 0, control.offer).run(20_000, first, None)
         next(Ascent(network, flow, first).steps())
         list(Prover(network, flow, control).steps())
+        list(halved_cuts(network, first.arcs, np.ones(len(first.counts)), first.counts, []))
     tours, scratch = ints([[1, 0]]), np.zeros((crossover.ROWS, 2), np.int64)
     crossover.breed(ints([[0, 0]] * 2), tours.T.copy(), tours, scratch, ints([1, 0, 0, 0]), 0, 0)
 

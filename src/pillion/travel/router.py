@@ -23,6 +23,8 @@ FREE_STEPS = 4 * BATCH
 """Dijkstra follows so many roads in the time that loading a hierarchy's code takes."""
 KIT_ARCS, KIT_CELLS, KIT_PAIRS_BY_ARCS = 1_000_000, 250_000, 10**10
 """Up to these sizes RoutingKit is quick enough, and it spares an easy job the compiling."""
+MESH = 3.2
+"""With more roads a place, as on a full grid, each of its searches takes many times longer."""
 
 
 class Router:
@@ -108,7 +110,8 @@ class Router:
 
     def _kit_for(self, sources: Ints, targets: Ints) -> RoutingKit | None:
         arcs = len(self._arcs.tails)
-        is_small = arcs <= KIT_ARCS and 0 < len(sources) * arcs <= KIT_PAIRS_BY_ARCS
+        slowness = 100 if arcs > MESH * self._size else 1
+        is_small = arcs <= KIT_ARCS and 0 < len(sources) * arcs <= KIT_PAIRS_BY_ARCS // slowness
         if not (is_small and len(targets) and self.avoids_compiling and self._seconds is None):
             return None
         with self._lock:

@@ -14,13 +14,18 @@ from pillion.solver.network import Flow, Network, Prices, Trips
 from pillion.travel.roads import Roads
 
 MAX_CITY_ARCS = 120_000
-"""Up to so many roads the network simplex takes a second at most."""
 
 
 class _Way(NamedTuple):
     drop: int
     pickup: int
     places: list[int]
+
+
+def is_large(network: Network, roads: Roads) -> bool:
+    """Whether the network simplex could take more than a second or so."""
+    arcs = len(roads.arcs.tails)
+    return arcs > MAX_CITY_ARCS and arcs * len(network.supply) > 1000 * MAX_CITY_ARCS
 
 
 def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | None:
@@ -32,7 +37,12 @@ def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | No
         arcs = Arcs.joined(arcs, Arcs(drops, np.full_like(drops, size - 1), np.zeros_like(drops)))
         arcs = arcs.distinct()
     supply = sum_by(drops, network.supply, size) - sum_by(pickups, network.demand, size)
-    if (solved := _flow(supply, arcs, control)) is None:
+    solved = (
+        _large_flow(supply, arcs, control)
+        if is_large(network, roads)
+        else min_cost_flow(supply, arcs)
+    )
+    if solved is None:
         return None
     flows, potentials = solved
     prices = Prices(-potentials[drops], potentials[pickups])
@@ -46,9 +56,7 @@ def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | No
     return Flow(Trips.of(Arcs(tails, heads, lengths), ints(counts)), prices, network.value(prices))
 
 
-def _flow(supply: Ints, arcs: Arcs, control: Control) -> tuple[Ints, Ints] | None:
-    if len(arcs.tails) <= MAX_CITY_ARCS or np.count_nonzero(supply) <= MAX_CITY_ARCS // 100:
-        return min_cost_flow(supply, arcs)
+def _large_flow(supply: Ints, arcs: Arcs, control: Control) -> tuple[Ints, Ints] | None:
     from pillion.solver.balance.junctions import Junctions  # loads Numba
 
     junctions = Junctions(supply, arcs)

@@ -3,8 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from pillion.engine.unions import Unions
+from pillion.model.arrays import Ints, components, ints
+
 LOOK_BACK = 13
 """Drops and pickups alternate, so every other one of so many nodes may close a cycle."""
+MANY_ARCS = 20_000
 
 
 class Cycle(NamedTuple):
@@ -17,6 +23,8 @@ def walk(tails: list[int], heads: list[int], counts: list[int], start: int) -> l
 
     The arcs must be balanced and connected. Only blocks that end where they start repeat.
     """
+    if len(tails) > MANY_ARCS and sum(counts) <= 1.5 * len(tails) and max(counts) <= 100:
+        return [Cycle(1, _unrolled(ints(tails), ints(heads), ints(counts), start))]
     cycles = _split_into_cycles(tails, heads, counts)
     through: dict[int, list[int]] = {node: [] for node in tails}
     for number, cycle in enumerate(cycles):
@@ -55,6 +63,25 @@ def walk(tails: list[int], heads: list[int], counts: list[int], start: int) -> l
         else:
             pending.pop()
     return blocks
+
+
+def _unrolled(tails: Ints, heads: Ints, counts: Ints, start: int) -> list[int]:
+    """Where hardly anything repeats: pair the arcs off at each node, and splice those cycles."""
+    arcs = np.repeat(np.arange(len(counts)), counts)
+    into = np.argsort(heads[arcs], kind="stable")
+    after = np.empty_like(arcs)
+    after[into] = np.argsort(tails[arcs], kind="stable")
+    count, cycle = components(len(arcs), np.arange(len(arcs)), after)
+    meet = np.flatnonzero((np.diff(heads[arcs[into]]) == 0) & (np.diff(cycle[into]) != 0))
+    meet = meet[np.unique(cycle[into[meet]] * count + cycle[into[meet + 1]], return_index=True)[1]]
+    unions, following = Unions(count), after.tolist()
+    for a, b in zip(into[meet].tolist(), into[meet + 1].tolist(), strict=True):
+        if unions.merge(cycle.item(a), cycle.item(b)):
+            following[a], following[b] = following[b], following[a]
+    order = [int(np.argmax(tails[arcs] == start))]
+    for _ in range(len(arcs) - 1):
+        order.append(following[order[-1]])
+    return list(arcs[order].tolist())
 
 
 def _split_into_cycles(tails: list[int], heads: list[int], counts: list[int]) -> list[Cycle]:

@@ -9,8 +9,10 @@ from pillion.travel.routing.dijkstra import sparse_graph
 
 def along_roads(size: int, arcs: Arcs) -> Ints:
     """Each place's position on a walk round the shortest roads that connect the places."""
-    # SciPy would drop roads of length zero from the tree.
-    tree = minimum_spanning_tree(sparse_graph(size, arcs._replace(lengths=arcs.lengths + 1)))
+    # SciPy would drop roads of length zero, and make a grid of equal roads into long strips.
+    graph = sparse_graph(size, arcs)
+    graph.data += 1 - np.random.default_rng(0).random(len(graph.data))
+    tree = minimum_spanning_tree(graph)
     tails, heads = map(ints, tree.tocoo().coords)
     roots = np.unique(components(size, tails, heads)[1], return_index=True)[1]
     tails, heads = np.append(tails, np.full_like(roots, size)), np.append(heads, roots)
