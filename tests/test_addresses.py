@@ -41,8 +41,14 @@ NODES = {
     17: (15, 0.1, "shop=bakery name=Crumbs"),
     18: (98, 0.1, "shop=bakery name=Crumbs"),
     19: (25, 0.1, "highway=bus_stop name=Town~Hall"),
-    **{20: (20, 0.1), 21: (20.4, 0.1), 22: (20.4, 0.3), 23: (20, 0.3)},
-    **{24: (30, 0.1), 25: (30.4, 0.1), 26: (30.4, 0.3), 27: (30, 0.3)},
+    20: (20, 0.1),
+    21: (20.4, 0.1),
+    22: (20.4, 0.3),
+    23: (20, 0.3),
+    24: (30, 0.1),
+    25: (30.4, 0.1),
+    26: (30.4, 0.3),
+    27: (30, 0.3),
     28: (20.1, 0.1, house("Rynek", 1, "amenity=cafe name=Cup")),
     29: (97, 0.1, "addr:place=Nowa~Wieś addr:housenumber=17"),
 }
@@ -151,7 +157,9 @@ def test_no_match_or_several_list_the_candidates(find, text, candidates):
 
 
 @settings(max_examples=100)
-@given(st.lists(st.sampled_from(["Polna", "1", "²", "٣", "9" * 30, "a", "-", ",", "Łódź", "/", "\0"])))
+@given(
+    st.lists(st.sampled_from(["Polna", "1", "²", "٣", "9" * 30, "a", "-", ",", "Łódź", "/", "\0"]))
+)
 def test_any_text_gives_a_place_or_a_message(find, words):
     try:
         assert 0 <= find(" ".join(["Polna", *words][::-1]))[0] <= 100

@@ -10,14 +10,17 @@ from fractions import Fraction
 import gpxpy
 import pandas as pd
 import pytest
+from fleet_oracle import Case
 from schedules import REASON, fleet_day
 
 import pillion
+from pillion.fleet.solve import solve_fleet
 from pillion.model.problem import make_problem
 from pillion.model.scale import Scale
 from pillion.model.settings import Settings
 from pillion.solver.solve import solve_round
 from pillion.travel.timing import BySpeed
+from pillion.write.duties import MOMENTS
 from pillion.write.formats import FORMATS, MAPS
 from pillion.write.text import text_chunks
 
@@ -174,3 +177,21 @@ def test_one_vehicle_shows_its_driving_times():
     assert "could take at most 1 min less driving (10% of the empty driving time)" in (
         pillion.Plan(replace(result, lower_bound=1140)).summary()
     )
+
+
+def test_the_moments_shown_keep_every_window_and_never_overlap():
+    for seed in range(60):
+        problem = Case(seed).problem()
+        result, fleet = solve_fleet(problem, Settings(1)), problem.fleet
+        frame = pillion.FleetPlan(result).to_frame()
+        assert frame["vehicle"].nunique() == result.vehicles
+        midnight = pd.Timestamp(result.day) if result.day else pd.Timedelta(0)
+        clock = (frame[list(MOMENTS)] - midnight) / pd.Timedelta(seconds=1) - result.offset
+        for _, own in clock.groupby(frame["vehicle"]):
+            assert pd.Series(own.to_numpy().ravel()).dropna().is_monotonic_increasing
+        for at, order in frame["order"].dropna().items():
+            loads, departs, _, unloads, ends = clock.loc[at]
+            assert fleet.earliest[order - 1] <= loads <= fleet.latest[order - 1]
+            assert fleet.drop_earliest[order - 1] <= unloads <= fleet.drop_latest[order - 1]
+            assert departs - loads == fleet.load_time[order - 1]
+            assert ends - unloads == fleet.unload_time[order - 1]

@@ -67,7 +67,7 @@ function redrawMap() {
 // A very short leg is shown with some of its surroundings.
 function frameMap(box = everything) {
   framed = box;
-  const least = Math.max(...data.size) / (data.isSmall || places.length < 30 ? 8 : 40);
+  const least = Math.max(...data.size) / (data.isSmall ? 8 : Math.min(300, Math.max(8, places.length / 2)));
   const [wide, high] = [box[2] - box[0], box[3] - box[1]];
   const more = Math.max(0, least - Math.max(wide, high)) / 2;
   const corners = [[box[0] - more, box[1] - more], [box[2] + more, box[3] + more]].map(toLatLng);
