@@ -182,7 +182,10 @@ def test_one_vehicle_shows_its_driving_times():
 def test_the_moments_shown_keep_every_window_and_never_overlap():
     for seed in range(60):
         problem = Case(seed).problem()
-        result, fleet = solve_fleet(problem, Settings(1)), problem.fleet
+        result, fleet = (
+            solve_fleet(problem, problem.fleet, problem.timing, Settings(1)),
+            problem.fleet,
+        )
         frame = pillion.FleetPlan(result).to_frame()
         assert frame["vehicle"].nunique() == result.vehicles
         midnight = pd.Timestamp(result.day) if result.day else pd.Timedelta(0)
