@@ -1,6 +1,6 @@
 """Decides what the local search and the crossover work on, a turn at a time."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from types import ModuleType
 
@@ -19,6 +19,8 @@ MAX_BRED_VISITS = 3000
 FIRST_POPULATION, MAX_POPULATION = 16, 400
 CLOSE = 1.1
 """A round from the LP is a fresh start unless it is so many times as long as the best."""
+SKEW = 0.1
+"""Up to this, the way back is taken to be as long as the way there."""
 Consider = Callable[[Ints], None]
 
 
@@ -75,7 +77,9 @@ class Improver:
             yield from self._descend(costs, near, tour, 30 if bred else 100, consider)
             if bred:
                 before = self._best
-                if not (yield from self._evolve_undirected(visits, 2 * population)):
+                if (skew := visits.skew()) <= SKEW:
+                    yield from self._evolve_undirected(visits, 2 * population)
+                if skew:
                     yield from self._evolve(costs, near, tour, population, consider, crossover)
                 self._fruitless = self._fruitless + 1 if self._best is before else 0
                 population = min(2 * population, MAX_POPULATION)
@@ -97,15 +101,18 @@ class Improver:
         if 8 * count > visits.size or 2 * count > MAX_BRED_VISITS:
             return
         visits = visits.only(longest[: 2 * count + 10])
-        if not (yield from self._evolve_undirected(visits, population)):
+        if visits.skew() <= SKEW:
+            yield from self._evolve_undirected(visits, population)
+        else:
             costs = visits.table()
             consider = partial(self._consider, visits, costs)
             yield from self._descend(costs, nearest(costs), _in_order(visits), 100, consider)
 
-    def _evolve_undirected(self, visits: Visits, population: int) -> Generator[None, None, bool]:
-        """Search with moves that reverse stretches; False if directions matter too much."""
-        if visits.size < 8 or (both_ways := visits.undirected()) is None:
-            return False
+    def _evolve_undirected(self, visits: Visits, population: int) -> Iterator[None]:
+        """Search with moves that reverse stretches."""
+        if visits.size < 8:
+            return
+        both_ways = visits.both_ways()
         costs, near, tour = visits.table(), nearest(both_ways), _in_order(visits)
         self._state[moves.WORK] += visits.size**2 // 30 * STEPS_PER_UNIT
 
@@ -114,7 +121,6 @@ class Improver:
             self._consider(visits, costs, min(ways, key=lambda way: _costs_of(costs, way).sum()))
 
         yield from self._evolve(both_ways, near, tour, population, consider, undirected)
-        return True
 
     def _descend(
         self, costs: Ints, near: Ints, tour: Ints, effort: int, consider: Consider | None

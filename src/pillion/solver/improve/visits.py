@@ -18,7 +18,6 @@ from pillion.solver.walk.euler import walk
 NEIGHBOURS = 10
 MAX_DENSE = 3000
 SPARSE_SLOTS = 64
-SKEW = 0.1
 
 
 class Visits:
@@ -50,13 +49,15 @@ class Visits:
         table -= self._prices.drops[self.drops, None] + self._prices.pickups[self.pickups]
         return ints(np.clip(table, -self._unknown, self._unknown, out=table))
 
-    def undirected(self) -> Ints | None:
-        """The lengths between visits, there and back together, if the two hardly differ."""
-        legs = self._network.legs
-        backs = legs.arcs(np.roll(self.drops, -1), self.pickups).lengths
-        if np.abs(backs - self.lengths).sum(dtype=float) > SKEW * self.lengths.sum(dtype=float):
-            return None
-        table = np.minimum(legs.block(self.drops, self.pickups), self._unknown)
+    def skew(self) -> float:
+        """By what share the trips would differ if the visits came in the opposite order."""
+        backs = self._network.legs.arcs(np.roll(self.drops, -1), self.pickups).lengths
+        differences = np.abs(backs - self.lengths).sum(dtype=float)
+        return float(differences / max(1, self.lengths.sum(dtype=float)))
+
+    def both_ways(self) -> Ints:
+        """The lengths between visits, there and back together."""
+        table = np.minimum(self._network.legs.block(self.drops, self.pickups), self._unknown)
         return ints(table + table.T)
 
     def costs(self, known: Arcs, ranks: Ints) -> tuple[Ints, Ints]:
