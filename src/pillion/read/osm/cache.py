@@ -7,6 +7,7 @@ import time
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
@@ -22,11 +23,14 @@ Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 HASHED_BYTES = 2**25
 """A file up to this size is known by its content, and a larger one also by its times."""
 KEPT_DAYS = 30
+CACHE_FOLDER: ContextVar[Path | None] = ContextVar("cache_folder", default=None)
+"""In place of the user's, for extracts that are themselves temporary."""
 
 
 class Cache:
     def __init__(self, path: str) -> None:
         self._path = os.path.realpath(path)
+        self._folder = CACHE_FOLDER.get() or Path(cache_folder(), "streets")
         try:
             facts = os.stat(path)
             if not os.path.isfile(path):
@@ -44,7 +48,7 @@ class Cache:
     ) -> Arrays:
         """There is one file for each extract and `key`. Another `detail` replaces its content."""
         name = hashlib.sha256(ascii((self._path, kind.__name__, key)).encode()).hexdigest()[:32]
-        file, stamp = Path(cache_folder(), "streets", f"{name}.npz"), self._stamp.copy()
+        file, stamp = self._folder / f"{name}.npz", self._stamp.copy()
         stamp.update(name.encode() + detail)
         # Damage can show as almost any error, and the answer to each is to build anew.
         with suppress(Exception), zipfile.ZipFile(file) as archive:
@@ -94,7 +98,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> Any:
 
 def _save(file: Path, arrays: dict[str, Any]) -> None:
     file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-    for other in file.parent.iterdir():
+    for other in (*file.parent.glob("*.npz"), *file.parent.glob("*.part")):
         with suppress(OSError):
             if other.stat().st_mtime < time.time() - KEPT_DAYS * 86400:
                 other.unlink()

@@ -134,8 +134,8 @@ def _locate(
     for nodes in extract.nodes():
         found, at = positions_in(ids, nodes.ids)
         is_known = nodes.points[found, 0] != MISSING
-        points[at[is_known]] = nodes.points[found[is_known]]
-        if np.isin(nodes.tags.owners, found).any():
+        points[at[is_known]] = nodes.points.take(found[is_known], axis=0)
+        if len(found) and len(nodes.tags.owners):
             is_marked = nodes.tags.having(*_NODE_KEYS)[found]
             kinds, which = nodes.tags.kinds(found[is_marked], is_rule)
             facts = np.array([obstacle(tags, profile) for tags in kinds]).reshape(-1, 3)[which]

@@ -10,6 +10,9 @@ from pillion.read.osm.elements import MISSING
 from pillion.read.osm.gather import Chains, Points, distinct
 from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Links, metres_between
 
+PIECE = 2**15
+"""So many rows at a time stay in the processor's cache."""
+
 
 class Cut(NamedTuple):
     shapes: Lines
@@ -24,7 +27,7 @@ class Cut(NamedTuple):
 
 def cut_ways(roads: Chains, nodes: Points) -> Cut:
     """A way is cut, never bridged, where a node is missing from the extract."""
-    rows = np.searchsorted(nodes.ids, roads.refs).astype(np.int32)
+    rows = _rows(nodes.ids, roads.refs)
     way_of = np.repeat(np.arange(len(roads.ids), dtype=np.int32), roads.sizes)
     is_new = np.append(True, (rows[1:] != rows[:-1]) | (way_of[1:] != way_of[:-1]))
     rows, way_of = rows[is_new], way_of[is_new]
@@ -35,7 +38,7 @@ def cut_ways(roads: Chains, nodes: Points) -> Cut:
     is_junction = np.bincount(rows, minlength=len(nodes.ids)) > 1
     is_junction |= nodes.is_barred | (nodes.delays[:, 0] | nodes.delays[:, 1] > 0)
     is_cut = is_junction[rows] | (goes_on != comes_in)
-    points = nodes.points[rows]
+    points = nodes.points.take(rows, axis=0)
     steps = _steps(points, goes_on)
     for _ in range(2):  # once for rings, which then are two links side by side, and once for those
         firsts, lasts = np.flatnonzero(is_cut & goes_on), np.flatnonzero(is_cut & comes_in)
@@ -46,7 +49,8 @@ def cut_ways(roads: Chains, nodes: Points) -> Cut:
     ends = ints(np.column_stack([rows[firsts], rows[lasts]]))
     junctions = distinct(ends.flatten())
     metres, ways = np.add.reduceat(steps, firsts), way_of[firsts]
-    facts = roads.facts[ways]
+    del rows, way_of, steps
+    facts = roads.facts.astype(np.float32)[ways]
     speeds, durations = facts[:, :2] / 3.6, facts[:, 4]
     timed = np.flatnonzero(durations)
     whole = np.bincount(ways[timed], metres[timed], len(roads.ids))[ways[timed]]
@@ -54,10 +58,10 @@ def cut_ways(roads: Chains, nodes: Points) -> Cut:
     links = Links(
         np.searchsorted(junctions, ends).astype(np.int32),
         ints(np.rint(metres * 100)),
-        speeds.astype(np.float32),
+        speeds,
         facts[:, 2].astype(np.uint8),
         facts[:, 3] > 0,
-        facts[:, -1].astype(np.int32),
+        roads.facts[:, -1].astype(np.int32)[ways],
     )
     copies = (goes_on | comes_in).astype(np.int8) + (is_cut & goes_on & comes_in)
     starts = np.append(0, np.cumsum(lasts - firsts + 1))
@@ -65,12 +69,21 @@ def cut_ways(roads: Chains, nodes: Points) -> Cut:
     return Cut(shapes, links, roads.ids[ways], junctions, (facts[:, 5:7] > 0).ravel())
 
 
+def _rows(ids: Ints, refs: Ints) -> Array:
+    rows = np.empty(len(refs), np.int32)
+    for start in range(0, len(refs), BATCH):
+        order = np.argsort(refs[start : start + BATCH]) + start  # sorted, they are found faster
+        rows[order] = np.searchsorted(ids, refs[order])
+    return rows
+
+
 def _steps(points: Array, goes_on: Mask) -> Floats:
     """Metres from each point to the next."""
     steps = np.zeros(len(points))
-    for start in range(0, len(points), BATCH):
-        some = np.flatnonzero(goes_on[start : start + BATCH]) + start
-        steps[some] = metres_between(points[some] / PER_DEGREE, points[some + 1] / PER_DEGREE)
+    for start in range(0, len(points) - 1, PIECE):
+        some = points[start : start + PIECE + 1] / PER_DEGREE
+        steps[start : start + len(some) - 1] = metres_between(some[:-1], some[1:])
+    steps[~goes_on] = 0
     return steps
 
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from pillion.model.arrays import Floats, Ints, Mask, ints, spread
-from pillion.model.travel import BATCH
 from pillion.read.osm.extract import positions_in
-from pillion.read.osm.links import Cut
+from pillion.read.osm.links import PIECE, Cut
 from pillion.read.osm.profiles import Profile
 from pillion.read.osm.restrictions import Restrictions, Run
 from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Turns
@@ -32,8 +31,8 @@ def make_turns(
     is_bound[allowed >> 32] = True
 
     counts, heads, times = np.zeros(len(tails), np.int32), [], []
-    for start in range(0, len(tails), BATCH):
-        some = np.flatnonzero(is_open[start : start + BATCH]) + start
+    for start in range(0, len(tails), PIECE):
+        some = np.flatnonzero(is_open[start : start + PIECE]) + start
         owners, steps = spread(exits[tails[some ^ 1]])
         before = some[owners]
         at = tails[before ^ 1]
@@ -54,7 +53,7 @@ def make_turns(
         seconds = profile.turn * bend * is_fork[at] + delays[at, before & 1]
         times.append(np.rint(1000 * (seconds + profile.dead_end * is_back)).astype(np.int32))
         heads.append(after.astype(np.int32))
-        counts[start : start + BATCH] = np.bincount(before - start, None, BATCH)[
+        counts[start : start + PIECE] = np.bincount(before - start, None, PIECE)[
             : len(tails) - start
         ]
     starts = np.append(0, np.cumsum(counts)).astype(np.int32)
@@ -70,8 +69,9 @@ def _bearings(shapes: Lines) -> Floats:
     """In which each course sets off."""
     here = np.column_stack([shapes.starts[:-1], shapes.starts[1:] - 1]).ravel()
     there = np.column_stack([shapes.starts[:-1] + 1, shapes.starts[1:] - 2]).ravel()
-    east, north = (shapes.points[there].astype(np.float64) - shapes.points[here]).T
-    squeeze = np.cos(np.radians(shapes.points[here, 1] / PER_DEGREE))
+    starts = shapes.points.take(here, axis=0)
+    east, north = (shapes.points.take(there, axis=0).astype(np.float64) - starts).T
+    squeeze = np.cos(np.radians(starts[:, 1] / PER_DEGREE))
     return np.asarray(np.arctan2(east * squeeze, north))
 
 

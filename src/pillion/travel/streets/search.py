@@ -1,5 +1,7 @@
 """Dijkstra's search on the turns of a network, as they are cached."""
 
+import numpy as np
+
 from pillion.engine.kernels import kernel, pop, push
 from pillion.model.arrays import NO_WAY, Ints, Mask
 from pillion.travel.streets.network import Array
@@ -60,3 +62,10 @@ def mark_best_ways(
             state = before[state]
     for at in range(count):
         best[seen[at]] = NO_WAY
+
+
+def warm_up() -> None:
+    """Compiles the kernel, on a network of one state."""
+    none, one, flags = np.zeros(2, np.int32), np.zeros(1, np.int64), np.zeros(1, dtype=bool)
+    room = np.full(1, NO_WAY), np.zeros((2, 1), np.int32), np.zeros((3, 2), np.int64)
+    mark_best_ways(none, none, none, one, 0, one, one, one, flags, 0, flags, *room)
