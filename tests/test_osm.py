@@ -222,7 +222,7 @@ def test_rings_and_roads_side_by_side_keep_their_shapes(tmp_path):
 
 
 def test_text_names_streets_and_json_keeps_junctions(cli):
-    files = FILES | {"m_osm": BLOCK, "p_csv": places(A=(0, 0.5), B=(1, 0.5))}
+    files = FILES | {"m_osm": BLOCK, "p_csv": places(A=(0, 0.4), B=(1, 0.4))}
     text = cli(f"solve {JOB} --paths", **files).out
     assert "B1, Short Street, B1" in text and "node/" not in text
     legs = cli(f"solve {JOB} --paths --format json").plan()["route"][0]["legs"]

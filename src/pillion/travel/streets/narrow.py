@@ -17,8 +17,7 @@ from pillion.travel.streets.stops import Stopping
 SMALL = 50_000
 """A network of up to so many states is used whole."""
 LARGE = 300_000
-"""From so many states on, a few stops are worth a search each, which has to be compiled."""
-FEW = 200
+"""From so many states on, a search from each stop is worth compiling."""
 
 
 class Needed(NamedTuple):
@@ -60,7 +59,8 @@ def needed_states(
     lasts = ints(np.searchsorted(turns.starts, rows.astype(np.int32), side="right") - 1)
     slack = int((costs.states[turns.heads[rows]] + per_time * ints(turns.delays[rows])).max())
     ends = np.unique(lasts)
-    if len(turns.courses) >= LARGE and stopping.size <= FEW:
+    # A router's hierarchy costs about as much as a search for each state across the network.
+    if len(turns.courses) >= max(LARGE, stopping.size**2):
         return Needed(np.flatnonzero(_on_best_ways(stopping, costs, reach, ends, slack, show)))
     return Needed(np.flatnonzero(_within_reach(stopping, costs, reach, ends, slack)))
 
