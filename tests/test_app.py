@@ -245,6 +245,12 @@ def test_the_command_prints_its_address_and_removes_the_uploads(command, tmp_pat
     assert app.returncode == 0 and not list(tmp_path.iterdir())
 
 
+def test_the_network_of_an_uploaded_extract_stays_with_the_uploads(site, tmp_path):
+    form = json.loads(ask(site.address, "POST", "examples/town")[1])
+    assert json.loads(ask(site.address, "POST", "check", form)[1])["errors"] == []
+    assert list((tmp_path / "temp").rglob("*.npz"))
+
+
 def test_a_port_in_use_is_a_plain_error(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "in use" in cli("app --no-browser --port", taken.getsockname()[1]).refusal()

@@ -19,6 +19,7 @@ from pillion.model.printable import printable
 from pillion.model.report import Report
 from pillion.model.settings import Progress
 from pillion.plan import Plan
+from pillion.read.osm.cache import CACHE_FOLDER
 from pillion.write.formats import FORMATS, MAPS, Writer
 
 Note = dict[str, Any]
@@ -60,6 +61,8 @@ class Desk:
         """Takes its turn, and turns whatever goes wrong into notes."""
         with self._turn, naming_flags(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", PillionWarning)
+            # What is prepared from an upload goes when that does. The thread is the app's own.
+            CACHE_FOLDER.set(self._uploads.folder / "prepared")
             try:
                 yield
             except PillionError as error:

@@ -27,7 +27,7 @@ class Upload(NamedTuple):
 
 class Uploads:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._files: dict[str, Upload] = {}
         self._sizes: dict[str, int] = {}
 
@@ -44,7 +44,7 @@ class Uploads:
         # Readers take hints from a file's extension and from the words in its name.
         words, ending = re.findall(r"(?s)(.*?)((?:\.osm)?\.[a-z0-9]{1,8}|)\Z", name.lower())[0]
         key = f"{secrets.randbelow(10**18):018}"
-        path = self._folder / f"{key}-{re.sub('[^a-z0-9]+', '-', words)[:40]}{ending}"
+        path = self.folder / f"{key}-{re.sub('[^a-z0-9]+', '-', words)[:40]}{ending}"
         self._files[key], self._sizes[key] = Upload(key, name, path), 0
         try:
             with path.open("xb") as file:
