@@ -103,10 +103,12 @@ function drawPlaces(parent, view, shown, room) {
       const away = x && y ? gap * 0.75 : gap;
       return [at.x + x * (width / 2 + away), at.y + y * (height / 2 + away), width, height];
     }));
-    // A name close to another place would be taken for that one's.
-    const isClear = ([x, y]) => !seen.some((other) => other.place !== place && other.place.role !== "other"
-      && Math.hypot(Math.max(0, Math.abs(other.at.x - x) - width / 2), Math.max(0, Math.abs(other.at.y - y) - height / 2)) < near + 2);
-    const box = room.choose(boxes.filter(isClear), 0.3) ?? room.choose(boxes, 0.3, isKey && focus.size <= 2 && stops <= 40);
+    // A name that is closer to another place would be taken for that one's.
+    const gap = ([x, y], dot) => Math.hypot(Math.max(0, Math.abs(dot.x - x) - width / 2), Math.max(0, Math.abs(dot.y - y) - height / 2));
+    const rivals = seen.filter((other) => other.place.role !== "other" && other.at.distanceTo(at) > 3);
+    const isClear = (box) => rivals.every((other) => gap(box, other.at) >= gap(box, at));
+    const isNeeded = isKey && focus.size <= 2 && stops <= 40;
+    const box = room.choose(boxes.filter(isClear), 0.3) ?? (isNeeded || place.role === "home" ? room.choose(boxes, 0.3, isNeeded) : null);
     if (!box) return;
     const label = shape("text", { class: `name ${isQuiet ? "quiet" : ""}`, "font-size": size }, parent);
     rows.forEach((row, line) => shape("tspan", { x: box[0], y: box[1] + (line - (rows.length - 1) / 2) * (size + 2) }, label, row));
