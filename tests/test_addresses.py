@@ -51,6 +51,7 @@ NODES = {
     27: (30, 0.3),
     28: (20.1, 0.1, house("Rynek", 1, "amenity=cafe name=Cup")),
     29: (97, 0.1, "addr:place=Nowa~Wieś addr:housenumber=17"),
+    30: (40, 0.1, house("Route~66", 2)),
 }
 WAYS = [
     ((1, 2), "highway=primary name=Long~Road"),
@@ -148,6 +149,7 @@ def test_a_guess_is_a_warning(find, text, east, doubt):
         ("Long Road 5", "the nearest numbers are 'Long Road 4"),
         ("Polan 3", "the nearest names are 'Polna'"),
         ("Łódź, Polna 99", "the nearest numbers"),
+        ("66, 2", "is not an address"),
         ("Xyz", "row 0: 'Xyz' is not an address or a name in .*m.osm$"),
     ],
 )

@@ -64,6 +64,7 @@ class Travel(ABC):
 
     places: list[Hashable]
     positions: dict[Hashable, int]
+    """Of those that a leg can begin or end at. On streets, junctions follow them in `places`."""
     scale: Scale
     unit: str = ""
     geography: Geography | None = None

@@ -65,7 +65,8 @@ def make_index(path: str) -> Index:
 def _key(prefix: str, text: str) -> str:
     words = spelling.words(text)
     if prefix == BY_LAST_WORD:  # streets named after people often go by the surname
-        words = [word for word in words[1:][-1:] if word not in spelling.GENERIC]
+        last = [word for word in words[1:][-1:] if word.isalpha() and len(word) > 2]
+        words = [word for word in last if word not in spelling.GENERIC]
     return prefix + spelling.joined(words) if words else ""
 
 
