@@ -8,8 +8,11 @@ import zipfile
 import openpyxl
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from odf import opendocument, table, text
 
+import pillion
 from pillion.read.preview import preview
 from pillion.read.tables import layout, matrix
 
@@ -197,6 +200,7 @@ def test_a_matrix_without_labels_can_follow_a_list_of_names(cli):
     [
         ("0,1,2\n1,0,5\n2,5,0", "012"),  # symmetric, so its first row looks like labels
         ("P,Q,R\n0,1,2\n1,0,5\n2,5,0", "PQR"),
+        ("Zones,March\n,4,5,6\n4,0,1,2\n5,1,0,5\n6,2,5,0", "456"),
         ("0,,\n1,0,\n2,5,0", "012"),
         (",P,Q,R\nP,0\nQ,1,0\nR,2,5,0", "PQR"),
         ("from,to,km\nP,Q,1\nP,R,2\nQ,R,5", "PQR"),
@@ -421,3 +425,45 @@ def test_a_preview_guesses_the_kind_and_the_roles(tmp_path, content, kind, roles
     (tmp_path / "t").write_text(content)
     seen = preview(tmp_path / "t")
     assert (seen.kind, seen.roles) == (kind, roles) and len(seen.lines) == len(seen.rows) > 0
+
+
+WORDS = (
+    "from to name count earliest latest window date start finish home end shift cost has needs "
+    "length time oneway reverse_cost unit lat lon x y z from_lat from_lon to_lat to_lon geometry "
+    "Yard Pit Total 0 1 2 -1 1.5 1e999 8:00 9:00-7:00 3/4/2026 0001-01-01 10min 50.1,9 km open #"
+)
+ROWS = st.lists(st.sampled_from([*WORDS.split(), "", ""]), min_size=1, max_size=5)
+HEADERS = [
+    "from;to;earliest;latest;date",
+    "from_lat;from_lon;to_lat;to_lon;from",
+    "from;to;length;time;reverse_cost",
+    "name;home;start;finish;cost",
+    "name;lat;lon;geometry",
+    ";Yard;Pit",
+    "",
+]
+TABLES = st.builds(
+    lambda header, rows: "\n".join([header, *map(";".join, rows)]),
+    st.sampled_from(HEADERS),
+    st.lists(ROWS, max_size=4),
+)
+
+
+@pytest.mark.filterwarnings("ignore::pillion.PillionWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=700)
+@given(TABLES, st.sampled_from("orders alone roads places matrix times vehicles".split()))
+def test_any_table_of_a_fleet_is_read_or_refused(tmp_path, content, role):
+    files = {"orders": "Yard,Pit", "places": "name,lat,lon\nYard,50,9\nPit,51,9"}
+    files = {"orders": content} if role == "alone" else files | {role: content}
+    for name, written in files.items():
+        (tmp_path / name).write_text(written)
+    keywords = {"home": "Yard", "hours": "6-16", "speed": None if role == "times" else "9km/h"}
+    try:
+        preview(tmp_path / ("orders" if role == "alone" else role))
+        job = pillion.Job(**{name: tmp_path / name for name in files}, unit="m", **keywords)
+    except pillion.InputError as error:
+        assert str(error)
+    else:
+        assert job.problem.pickups.min(initial=0) >= 0 <= job.problem.drops.min(initial=0)
+        assert all(each.home >= 0 < each.count for each in job.problem.fleet.vehicles)

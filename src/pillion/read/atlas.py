@@ -20,7 +20,7 @@ from pillion.read.tables.coordinates import (
     read_coordinates,
 )  # fmt: skip
 from pillion.read.tables.grid import cell_text
-from pillion.read.tables.names import UNKNOWN, Names, looked_up, tidy
+from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.table import Table
 
@@ -81,7 +81,7 @@ class Atlas:
     def _listed_in(self, table: Table, role: str, cells: list[str] | None) -> Ints:
         if cells is None or not self._listed:
             return np.full(len(table), UNKNOWN)
-        positions = looked_up(cells, {cell: self.names.match(cell) for cell in set(cells)})
+        positions = self.names.match_all(cells)
         if self._values and (values := table.values(role)):
             for row, value in enumerate(values):
                 if _is_hashable(value) and value in self._values:

@@ -11,6 +11,8 @@ from pillion.model.arrays import ints
 from pillion.model.errors import InputError
 from pillion.model.fleet import FOREVER, Fleet, Vehicle
 from pillion.model.limits import MAX_FLEET_LOADS, MAX_LENGTH, MAX_VEHICLE_ROWS
+from pillion.model.messages import warn
+from pillion.read.tables.grid import filled_cells
 from pillion.model.units import METRES, UNITS
 from pillion.read.clock.calendar import Calendar, Spans
 from pillion.read.clock.durations import Unreadable, exact_seconds, parse_duration
@@ -70,6 +72,9 @@ def vehicles_table(inputs: Inputs, reading: Reading, known: Known | None) -> Tab
             f"{table.name}: {len(table):,} rows of vehicles; from 1 to {MAX_VEHICLE_ROWS:,} are "
             "allowed, and vehicles that are alike can share a row with a count"
         )
+    filled = [filled_cells(row) for row in table.start]
+    if max(filled) > 2 and (bare := [at for at, cells in enumerate(filled) if cells == 1]):
+        warn(f"{table.where_all(bare)}: only one cell is filled, but this is taken as a vehicle")
     return table
 
 

@@ -14,7 +14,7 @@ from pillion.read.positions import DECIMALS, distinct_rows, position_labels
 from pillion.read.tables.coordinates import (
     Coordinates,
 )  # fmt: skip
-from pillion.read.tables.names import UNKNOWN, Names, looked_up
+from pillion.read.tables.names import UNKNOWN, Names, distinct_cells
 
 
 class Places:
@@ -69,8 +69,7 @@ class Places:
         self, names: list[str], located: Coordinates, where: Callable[[int], str]
     ) -> Ints:
         """The position of each row's place."""
-        numbers = {name: at for at, name in enumerate(dict.fromkeys(names))}
-        firsts, inverse = distinct_rows(np.column_stack([looked_up(names, numbers), located.rows]))
+        firsts, inverse = distinct_rows(np.column_stack([distinct_cells(names)[1], located.rows]))
         positions, fresh = np.empty(len(firsts), np.int64), []
         for at in np.argsort(firsts).tolist():
             row, size = firsts[at], len(self.names.places)

@@ -219,7 +219,7 @@ class Ways:
             [places.coordinates[:, :2], [np.nan, np.nan]]
         )  # the last serves unknown names
         return Geography(
-            rows[list(map(places.names.match, self.atlas.names.places))], bool(places.is_lonlat)
+            rows[places.names.match_all(self.atlas.names.places)], bool(places.is_lonlat)
         )
 
     def _timing(self, travel: Travel, stops: Ints, of_streets: Timing | None) -> Timing | None:

@@ -133,7 +133,7 @@ def _moment(text: str, unit: str) -> Moment | None:
     except Unreadable:
         if unit:
             raise
-        raise Unreadable("has no unit; write a time as 14:30, or use --time-unit s|min|h") from None
+        raise Unreadable("has no unit; write a time as 14:30, or use --time-unit s, min or h") from None
     if exact is not None and exact > MAX_SECONDS:
         raise Unreadable(f"is over the limit of {MAX_SECONDS:,} seconds")
     return None if exact is None else Moment(None, round(exact))

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial
-from itertools import repeat
+from itertools import count, islice, repeat
 
 import numpy as np
 
-from pillion.model.arrays import Ints
+from pillion.model.arrays import Ints, ints
 from pillion.model.messages import warn
 from pillion.read.tables.grid import cell_text
 from pillion.read.tables.headers import plain
@@ -30,8 +30,22 @@ def folded(name: str) -> str:
     return name.lower() if name.isascii() else unicodedata.normalize("NFKC", name.casefold())
 
 
-def looked_up(cells: Sequence[str], found: dict[str, int]) -> Ints:
-    return np.fromiter(map(found.__getitem__, cells), np.int64, len(cells))
+def distinct_cells(cells: Sequence[str]) -> tuple[list[str], Ints]:
+    """The cells without repeats, and for each cell which of those it is."""
+    firsts: dict[str, int] = {}
+    first_of = np.fromiter(map(firsts.setdefault, cells, count()), np.int64, len(cells))
+    return list(firsts), ints((np.cumsum(first_of == np.arange(len(cells))) - 1)[first_of])
+
+
+def tidied(cells: list[str]) -> list[str]:
+    """`tidy` for each. One look at them all mostly shows that nothing is to be done."""
+    text = "|".join(cells)
+    is_tidy = (
+        text.isascii()
+        and text.isprintable()
+        and not any(gap in f"|{text}|" for gap in ("  ", "| ", " |"))
+    )
+    return cells if is_tidy else list(map(tidy, cells))
 
 
 class Names:
@@ -41,7 +55,8 @@ class Names:
         self.places: list[str] = []
         self.source, self._reading = source, reading
         self._positions: dict[str, int] = {}
-        self._spellings: dict[str, list[int]] = {}
+        self._unfolded: dict[str, list[int]] = {}
+        """The places whose names have capitals or the like, by their folded names."""
 
     @classmethod
     def of(cls, places: Sequence[Hashable], source: str, reading: Reading) -> "Names":
@@ -52,33 +67,43 @@ class Names:
 
     def extend(self, names: list[str]) -> None:
         """Adds tidy names as new places."""
-        for position, name in enumerate(names, len(self.places)):
-            self._positions[name] = position
-            self._spellings.setdefault(folded(name), []).append(position)
+        self._positions.update(zip(names, count(len(self.places))))
+        text = "".join(names)
+        for position, name in enumerate(names if folded(text) != text else (), len(self.places)):
+            if (key := folded(name)) != name:
+                self._unfolded.setdefault(key, []).append(position)
         self.places += names
 
     def define(self, cells: list[str], where: Callable[[int], str]) -> Ints:
-        """The position of each cell's place, adding those that are new."""
-        tidied = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
-        self._join_floats(tidied)
+        """The position of each cell's place. The table's places are defined once, all together."""
+        distinct, inverse = distinct_cells(cells)
+        names = self._joined_floats(tidied(distinct))
         if self._reading.ignore_case:
             firsts: dict[str, str] = {}
-            tidied = {cell: firsts.setdefault(folded(name), name) for cell, name in tidied.items()}
-        self.extend([n for n in dict.fromkeys(tidied.values()) if n and n not in self._positions])
+            names = [firsts.setdefault(folded(name), name) for name in names]
+        if names is distinct and all(names):
+            self.extend(names)
+        else:
+            self.extend(list(dict.fromkeys(filter(None, names))))
+            inverse = self.exactly(names)[inverse]
         self._warn_of_twins()
-        found = {cell: self._positions.get(name, UNKNOWN) for cell, name in tidied.items()}
-        return self._reported(cells, found, where)
+        return self._reported(cells, inverse, where)
 
     def find(self, cells: list[str], where: Callable[[int], str]) -> Ints:
         """The position of each cell's place; UNKNOWN for those reported as faults."""
-        return self._reported(cells, {cell: self.match(cell) for cell in set(cells)}, where)
+        return self._reported(cells, self.match_all(cells), where)
+
+    def match_all(self, cells: list[str]) -> Ints:
+        positions = self.exactly(cells)
+        if len(rest := np.flatnonzero(positions == UNKNOWN)):
+            distinct, inverse = distinct_cells([cells[at] for at in rest.tolist()])
+            positions[rest] = ints(list(map(self.match, distinct)))[inverse]
+        return positions
 
     def match(self, cell: str) -> int:
-        if (position := self._positions.get(cell)) is not None:
-            return position
         if (position := self._positions.get(name := tidy(cell))) is not None:
             return position
-        if alike := self._spellings.get(folded(name)):
+        if alike := self._alike(name):
             return alike[0] if len(alike) == 1 else UNKNOWN
         whole = _FLOAT.fullmatch(name)
         return self._positions.get(whole[1] if whole else f"{name}.0", UNKNOWN)
@@ -87,29 +112,33 @@ class Names:
         return np.fromiter(map(self._positions.get, names, repeat(UNKNOWN)), np.int64, len(names))
 
     def has(self, cell: str) -> bool:
-        return self.match(cell) != UNKNOWN or folded(tidy(cell)) in self._spellings
+        return self.match(cell) != UNKNOWN or bool(self._alike(tidy(cell)))
 
-    def _join_floats(self, tidied: dict[str, str]) -> None:
+    def _alike(self, name: str) -> list[int]:
+        """The places whose names differ from this one by no more than case."""
+        own = [self._positions[key]] if (key := folded(name)) in self._positions else []
+        return sorted(own + self._unfolded.get(key, []))
+
+    def _joined_floats(self, names: list[str]) -> list[str]:
         """A program that holds one column as floats writes 1.0 there, and 1 in the other."""
-        floats = {
-            c: f[1] for c, n in tidied.items() if n.endswith(".0") and (f := _FLOAT.fullmatch(n))
-        }
-        names = set(tidied.values()) if floats else set()
-        if twin := next((whole for whole in floats.values() if whole in names), None):
-            warn(
-                f"{self.source}: '{twin}.0' and '{twin}' are taken as one place, and so are the "
-                f"like"
-            )
-            tidied |= floats
+        if ".0|" not in "|".join(names) + "|":
+            return names
+        wholes = {name: found[1] for name in names if (found := _FLOAT.fullmatch(name))}
+        if not (twins := sorted(set(wholes.values()).intersection(names))):
+            return names
+        pair = f"'{twins[0]}.0' and '{twins[0]}'"
+        warn(f"{self.source}: {pair} are taken as one place, and so are the like")
+        return [wholes.get(name, name) for name in names]
 
     def _warn_of_twins(self) -> None:
-        for first, second, *_ in [each for each in self._spellings.values() if len(each) > 1][:1]:
+        shared = (k for k, each in self._unfolded.items() if len(each) + (k in self._positions) > 1)
+        for first, second, *_ in map(self._alike, islice(shared, 1)):
             warn(
                 f"{self.source}: {quoted(self.places[first])} and {quoted(self.places[second])} "
                 "are taken as different places; if they are one, use --ignore-case"
             )
-        strays = [name for name in self.places if name[0] in _STRAY or name[-1] in _STRAY]
-        for name in [name for name in strays if self.has(name.strip(_STRAY))][:5]:
+        strays = (name for name in self.places if name.strip(_STRAY) != name)
+        for name in islice((name for name in strays if self.has(name.strip(_STRAY))), 5):
             warn(
                 f"{self.source}: {quoted(name)} and {quoted(name.strip(_STRAY))} "
                 "are taken as different places; if they are one, spell them alike"
@@ -119,10 +148,7 @@ class Names:
     def _plain(self) -> dict[str, str]:
         return {plain(name): name for name in self.places}
 
-    def _reported(
-        self, cells: list[str], found: dict[str, int], where: Callable[[int], str]
-    ) -> Ints:
-        positions = looked_up(cells, found)
+    def _reported(self, cells: list[str], positions: Ints, where: Callable[[int], str]) -> Ints:
         for at in (positions == UNKNOWN).nonzero()[0].tolist():
             self._reading.fault(where(at), partial(self.why_unknown, cells[at]))
         return positions
@@ -130,7 +156,7 @@ class Names:
     def why_unknown(self, cell: str) -> str:
         if not (name := tidy(cell)):
             return "a place is missing; fill it in, or take the row out"
-        if alike := self._spellings.get(folded(name)):
+        if alike := self._alike(name):
             choices = " or ".join(quoted(self.places[position]) for position in alike[:4])
             return f"{quoted(name)} could be {choices}; spell it exactly, or use --ignore-case"
         hint = f", whose places are {listing(self.places, 3)}" if self.places else ""

@@ -20,13 +20,13 @@ from pillion.read.tables.frames import frame_grid
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Number, cell_at, cell_text, used_width
 from pillion.read.tables.headers import STRONG, fit, is_on_side
 from pillion.read.tables.layout import find_table
-from pillion.read.tables.names import tidy
+from pillion.read.tables.names import tidied, tidy
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.table import Table, table_of
 from pillion.read.tables.vocabulary import ORDERS
 
-_NOTHING = re.compile(r"\s*(0+([.,]0*)?|[-–—xX]|)\s*")
+_NOTHING = re.compile(r"\s*(0+([.,]0*)?([eE][-+]?0+)?|[-–—xX]|)\s*")
 
 
 def orders_table(grid: Grid, reading: Reading, known: Known | None) -> Table:
@@ -97,7 +97,7 @@ def orders_from_frame(frame: Any) -> list[Order]:
 
 
 def read_labels(table: Table) -> list[str]:
-    return list(map(tidy, table.column("name"))) if "name" in table else []
+    return tidied(table.column("name")) if "name" in table else []
 
 
 def read_counts(table: Table, reading: Reading) -> Ints:

@@ -11,13 +11,13 @@ from pillion.read.tables.columns import NO_COLUMN, wanted_for
 from pillion.read.tables.content import direction_of
 from pillion.read.tables.headers import plain, words_of
 from pillion.read.tables.measures import Need, read_measures
-from pillion.read.tables.names import Names
+from pillion.read.tables.names import Names, distinct_cells
 from pillion.read.tables.numbers import NumberReader, check_lengths
 from pillion.read.tables.reading import Reading, counted, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import ANSWERS, DIRECTED_HEADERS
 
-_BOTH, _FORWARD, _BACKWARD, _UNSAID = 0, 1, -1, 2
+_BOTH, _FORWARD, _BACKWARD, _UNSAID, _UNCLEAR = 0, 1, -1, 2, 3
 
 
 class RoadList(NamedTuple):
@@ -71,19 +71,19 @@ def _directions(table: Table, reading: Reading) -> Ints:
         ]
     if (role := next((role for role in ("oneway", "twoway") if role in table), None)) is None:
         return ways
-    cells, meanings = table.column(role), {}
-    for cell in set(cells):
-        if (answer := ANSWERS.get(plain(cell.strip()))) is not None:
-            meanings[cell] = _FORWARD if answer == (role == "oneway") else _BOTH
-        elif (direction := direction_of(cell)) is not None:
-            meanings[cell] = direction
-        elif cell.strip() in ("", "-") and role == "oneway":
-            meanings[cell] = _UNSAID
-    for at, cell in enumerate(cells) if len(meanings) < len(set(cells)) else ():
-        if cell not in meanings:
-            reading.fault(table.where(at), f"{role} is {quoted(cell)}, not yes or no")
-    said = np.array([meanings.get(cell, _UNSAID) for cell in cells], np.int64)
+    cells, inverse = distinct_cells(table.column(role))
+    said = np.array([_direction(cell, role) for cell in cells], np.int64)[inverse]
+    for at in np.flatnonzero(said == _UNCLEAR).tolist():
+        reading.fault(table.where(at), f"{role} is {quoted(cells[inverse[at]])}, not yes or no")
     return np.where(said == _UNSAID, ways, said)
+
+
+def _direction(cell: str, role: str) -> int:
+    if (answer := ANSWERS.get(plain(cell.strip()))) is not None:
+        return _FORWARD if answer == (role == "oneway") else _BOTH
+    if (direction := direction_of(cell)) is not None:
+        return direction
+    return _UNSAID if cell.strip() in ("", "-") and role == "oneway" else _UNCLEAR
 
 
 def _is_directed(

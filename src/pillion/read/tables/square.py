@@ -58,13 +58,14 @@ def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
         if len({_key(cell_at(row, at)) for at, row in enumerate(rows[top:])}) > 2:
             warn(f"{grid.name}: taken as a table without labels, though its diagonal is not 0")
         return SquareLayout(top, None, [""] * size)
-    if size == width + 1 and not has_words and any(map(_is_word, rows[top][1:])):
+    has_header_only = size == width + 1 and not has_words and used_width(rows[top]) == width
+    if has_header_only and any(map(_is_word, rows[top][1:])):
         return SquareLayout(top + 1, None, rows[top][:width])
     if layout := _labelled(rows, size, width):
         return layout
     if width == size + 1:
         return SquareLayout(top, 0, ["", *(row[0] for row in rows[top:])])
-    if size == width + 1 and not has_words:
+    if has_header_only:
         return SquareLayout(top + 1, None, rows[top][:width])
     raise InputError(
         f"{grid.where(top)}: a distance table needs the same places across its first row and down "

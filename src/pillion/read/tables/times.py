@@ -10,6 +10,7 @@ from pillion.read.clock.durations import Unreadable, parse_duration
 from pillion.read.clock.moments import Moment, parse_span
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
 from pillion.read.tables.content import BLANKS
+from pillion.read.tables.names import folded
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 
@@ -43,7 +44,7 @@ def durations(table: Table, role: str, default: int, reading: Reading) -> list[i
 
 def equipment(table: Table, role: str, reading: Reading) -> list[frozenset[str]]:
     def words(cell: str, _: str) -> frozenset[str]:
-        return frozenset(re.findall(r"[^\s,;|/+&]+", cell.casefold()))
+        return frozenset(re.findall(r"[^\s,;|/+&]*[^\s,;|/+&.]", folded(cell)))
 
     return [each or frozenset() for each in parsed(table, role, words, reading)]
 
