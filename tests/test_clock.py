@@ -139,6 +139,13 @@ def test_zones_share_one_clock(job):
     assert [row[0] for row in windows(job(orders, vehicles=1))] == [H, 3 * H]
 
 
+def test_a_zone_is_told_from_the_end_of_a_range(job):
+    cells = "\nB,C,2026-03-05 03:00-05:00\nB,C,2026-03-05 22:00-05:00"
+    assert [row[0] for row in windows(job("from,to,earliest" + cells, vehicles=1))] == [3 * H, 22 * H]
+    with pytest.raises(pillion.InputError, match=r"line 3: .* closes before it opens"):
+        job("from,to,window" + cells, vehicles=1)
+
+
 def test_a_workbooks_own_cells(job):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["from", "to", "earliest", "latest", "load_time", "unload_time"])

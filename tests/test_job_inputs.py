@@ -69,6 +69,40 @@ def test_other_inputs(examples):
     assert pillion.Job(trips, home=(0, 0)).solve().length == 12
 
 
+@pytest.mark.parametrize(
+    ("orders", "places"),
+    [
+        ({"from": "Baker Street 14", "to": "Mill Road 5"}, None),
+        ({"pickup address": "Baker Street 14", "delivery address": "Mill Road 5"}, None),
+        ({"from": "Acme", "from_address": "Baker Street 14", "to": "Mill Road 5"}, None),
+        ({"from_street": "Baker Street", "from_no": 14, "to_street": "Mill Road", "to_no": 5}, None),
+        (
+            {"from": "Acme", "to": "Bolt"},
+            {"No": [1, 2], "Client": ["Acme", "Bolt"], "Street": ["Baker Street 14", "Mill Road 5"]},
+        ),
+        (
+            {"from": "Acme", "to": "Mill Road 5"},
+            {"Name": ["Acme"], "Straße": "Baker Street", "Hausnummer": 14, "Ort": "Millbrook"},
+        ),
+    ],
+)  # fmt: skip
+def test_addresses_in_one_column_or_several(examples, orders, places):
+    def length(orders, **keywords):
+        osm = examples / "town" / "town.osm"
+        return pillion.Job(orders, osm=osm, home="Hill School", **keywords).solve().length
+
+    expected = length([("Baker Street 14", "Mill Road 5")])
+    places = places and pd.DataFrame(places)
+    assert length(pd.DataFrame([orders]), places=places) == expected > 0
+
+
+def test_a_vehicles_home_as_an_address(examples):
+    town = {"orders": [("Baker Street 14", "Mill Road 5")], "osm": examples / "town" / "town.osm"}
+    vehicles = pd.DataFrame({"name": ["T"], "depot street": "Market St", "depot number": 21})
+    by_table = pillion.Job(**town, profile="car", vehicles=vehicles).solve()
+    assert by_table.time == pillion.Job(**town, profile="car", home="Market St 21").solve().time
+
+
 def test_objects_keep_their_places_and_are_not_changed():
     roads = Roads([((0, 0), (0, 1), 3), ((0, 1), 1, 4), (1, "1", 10)])
     times = pillion.Matrix({(0, 0): {1: 60, "1": 5}, 1: {"1": 6, (0, 0): 7}, "1": {(0, 0): 8}})

@@ -265,6 +265,19 @@ def test_an_unknown_header_is_not_taken_for_places(cli):
     assert "name is 'Łódź'" in cli(SOLVE, o_csv="from,to\nLodz,NA").refusal()
 
 
+def test_one_workbook_holds_a_fleet_job(cli):
+    square = [[None, "A", "B"], ["A", 0, 3], ["B", 4, 0]]
+    book = workbook(
+        Monday=[["from", "to"], ["A", "B"]],
+        Trucks=[["name", "start", "end"], ["T", "A", "A"]],
+        Distances=square,
+        Times=[square[0], ["A", 0, 60], ["B", 70, 0]],
+    )
+    line = "solve b.xlsx --matrix b.xlsx --times b.xlsx --vehicles b.xlsx --format json"
+    plan = cli(line, b_xlsx=book).plan()
+    assert (plan["length"], plan["time"], plan["shifts"][0]["vehicle"]) == (7, 130, "T")
+
+
 def test_one_workbook_holds_all_tables(cli):
     book = workbook(One=numeric(ROADS), Two=numeric(ORDERS))
     assert (

@@ -12,7 +12,6 @@ from pillion.model.errors import InputError
 from pillion.model.fleet import FOREVER, Fleet, Vehicle
 from pillion.model.limits import MAX_FLEET_LOADS, MAX_LENGTH, MAX_VEHICLE_ROWS
 from pillion.model.messages import warn
-from pillion.read.tables.grid import filled_cells
 from pillion.model.units import METRES, UNITS
 from pillion.read.clock.calendar import Calendar, Spans
 from pillion.read.clock.durations import Unreadable, exact_seconds, parse_duration
@@ -20,6 +19,7 @@ from pillion.read.clock.moments import Moment, parse_span
 from pillion.read.inputs import Inputs
 from pillion.read.options import flag, is_count
 from pillion.read.tables.content import Known
+from pillion.read.tables.grid import filled_cells
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.names import tidy
 from pillion.read.tables.numbers import NumberReader

@@ -46,7 +46,9 @@ def bare_seconds(text: str, unit: str) -> Fraction | None:
     if not re.fullmatch(NUMBER, text := text.strip()):
         return None
     if (number := _number(text)) and not unit:
-        raise Unreadable(f"has no unit; write it as {text}min or 1:30, or use --time-unit s, min or h")
+        raise Unreadable(
+            f"has no unit; write it as {text}min or 1:30, or use --time-unit s, min or h"
+        )
     if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", text):
         raise Unreadable("could have a decimal comma or a thousands separator; leave the comma out")
     return number * SECONDS.get(unit, 0)

@@ -1,6 +1,7 @@
 """A date, a time of day or both; and two of those in one cell."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -41,6 +42,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m?\.?|(?P<word>uhr|h|hrs))?"
     r" ?(?P<zone>(?:z|utc|gmt)?(?P<offset>[-+](?:0\d|1[0-4])(?::?[0-5]\d)?)?)(?: utc)?"
 )
+_ZONE_OR_END = re.compile(r" (\d\d?:\d\d) ?-(\d\d:\d\d)$")
 _BETWEEN = re.compile(r" ?(?:[-–—/]|\.\.| (?:to|until|bis|do|à|a) ) ?")
 
 
@@ -54,15 +56,23 @@ class Moment(NamedTuple):
     text: str = ""
 
 
-def parse_span(text: str, unit: str = "") -> tuple[Moment, Moment]:
+def have_zones(cells: Iterable[str]) -> bool:
+    """Whether, in cells like `2026-03-05 08:00-05:00`, the end is a zone and closes no range."""
+    pairs = {found.groups() for cell in cells if (found := _ZONE_OR_END.search(cell.strip()))}
+    ends = {end for _, end in pairs}
+    is_backwards = any(start.zfill(5) >= end for start, end in pairs)
+    return is_backwards and len(ends) <= 2 and max(ends) <= "12:00"
+
+
+def parse_span(text: str, unit: str = "", *, has_zone: bool = False) -> tuple[Moment, Moment]:
     """The two ends of a range such as 08:00-10:00; of a single moment, that moment twice."""
     text = " ".join(text.split())
     if len(text) > 80:
         raise Unreadable("is not a time")
     low = text.lower()
     whole = _moment(low, unit)
-    # After hours and minutes alone, -10:00 ends a range, unless that would run backwards.
-    if whole and not re.search(r"(?:^| )\d\d?:\d\d ?-\d\d:\d\d$", low):
+    is_doubtful = whole and whole.zone is not None and _ZONE_OR_END.search(f" {low}")
+    if whole and (not is_doubtful or (has_zone and whole.days)):
         return (whole._replace(text=text),) * 2
     for mark in _BETWEEN.finditer(low):
         halves = low[: mark.start()], low[mark.end() :]
@@ -73,8 +83,6 @@ def parse_span(text: str, unit: str = "") -> tuple[Moment, Moment]:
         if (ends := _ends(*halves, unit)) is None:
             continue
         first, last = ends
-        if whole and whole.days and (last.seconds or 0) <= (first.seconds or 0):
-            return (whole._replace(text=text),) * 2
         return first._replace(text=text), last._replace(days=last.days or first.days, text=text)
     raise Unreadable("is not a time such as 14:30, 2:30 pm or 2026-03-05 14:30")
 
@@ -133,7 +141,9 @@ def _moment(text: str, unit: str) -> Moment | None:
     except Unreadable:
         if unit:
             raise
-        raise Unreadable("has no unit; write a time as 14:30, or use --time-unit s, min or h") from None
+        raise Unreadable(
+            "has no unit; write a time as 14:30, or use --time-unit s, min or h"
+        ) from None
     if exact is not None and exact > MAX_SECONDS:
         raise Unreadable(f"is over the limit of {MAX_SECONDS:,} seconds")
     return None if exact is None else Moment(None, round(exact))

@@ -111,4 +111,5 @@ def _units_in(row: Row) -> Row:
     """The units, if that is all that the row holds."""
     cells = [plain(cell).strip("()[] ") for cell in row]
     units = {cell for cell in cells if cell and cell not in _OTHER_UNITS}
-    return cells if units and units <= UNITS.keys() | _DEGREES else []
+    is_rule = not "".join(cells).strip("-")
+    return cells if is_rule or (units and units <= UNITS.keys() | _DEGREES) else []

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from pillion.read.clock.durations import exact_seconds
-from pillion.read.clock.moments import is_moment, parse_span
+from pillion.read.clock.moments import have_zones, is_moment, parse_span
 from pillion.read.tables.grid import Row, cell_at
 from pillion.read.tables.headers import plain
 from pillion.read.tables.vocabulary import DIRECTIONS, NOT_COUNTS
@@ -57,10 +57,8 @@ class Sample:
 
     @property
     def are_whole(self) -> bool:
-        return self._mostly(re.compile(r"[0-9]+([.,]0)?$").match) and not any(
-            re.search(r"[.,]([0-9]{1,2}|[0-9]{4,})$", cell.removesuffix(".0"))
-            for cell in self._values
-        )
+        fraction = re.compile(r"[.,](?!0*$|[0-9]{3}\b)")
+        return self.are_numbers and not any(map(fraction.search, filter(is_number, self._values)))
 
     @property
     def are_measures(self) -> bool:
@@ -76,7 +74,7 @@ class Sample:
 
     @property
     def have_ranges(self) -> bool:
-        return any(
+        return not have_zones(self.cells) and any(
             re.fullmatch(r"[0-9.]{1,5} ?[-–] ?[0-9.]{1,5}", cell)
             or (is_moment(cell) and len(set(parse_span(cell))) > 1)
             for cell in self._values

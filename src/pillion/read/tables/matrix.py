@@ -103,7 +103,8 @@ class SquareReader:
         def filled(values: Floats | None) -> Floats | None:
             if values is None:
                 return None
-            for at in np.flatnonzero(np.abs(values - values[firsts[inverse]]) > 0).tolist():
+            before = values[firsts[inverse]]
+            for at in np.flatnonzero((values < before) | (values > before)).tolist():
                 line = table.lines[firsts[inverse[at]]]
                 reading.fault(table.where(at), f"this pair has another entry in row {line}")
             square = np.full(size * size, np.nan)

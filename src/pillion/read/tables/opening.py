@@ -18,7 +18,7 @@ from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.records import is_geo_xml, json_grid, parse_json, xml_grid
 from pillion.read.tables.routers import router_grid
 from pillion.read.tables.vocabulary import (
-    MATRIX,
+    KINDS, MATRIX,
     ORDERS,
     PLACES,
     ROADS,
@@ -101,6 +101,8 @@ def _choose_sheet(
         is_named = fit(grid.sheet, kind.sheet_names) > 0
         fits = any(map(heads, start)) or (is_named and kind in (MATRIX, TIMES))
         is_other = any(is_header(row, other, reading) for other in others for row in start)
+        if not is_named and any(fit(grid.sheet, each.sheet_names) for each in KINDS.values()):
+            is_other = True
         is_table = max(map(filled_cells, start)) > 1
         return (
             fits and is_named and not grid.is_hidden,

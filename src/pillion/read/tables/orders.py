@@ -13,7 +13,7 @@ from pillion.model.limits import MAX_LOADS, MAX_ORDERS
 from pillion.model.messages import warn
 from pillion.model.problem import Order, checked_order
 from pillion.read.tables.body import is_total
-from pillion.read.tables.columns import is_header
+from pillion.read.tables.columns import is_header, wanted_for
 from pillion.read.tables.content import Known, is_number
 from pillion.read.tables.coordinates import has_coordinates
 from pillion.read.tables.frames import frame_grid
@@ -30,8 +30,9 @@ _NOTHING = re.compile(r"\s*(0+([.,]0*)?([eE][-+]?0+)?|[-–—xX]|)\s*")
 
 
 def orders_table(grid: Grid, reading: Reading, known: Known | None) -> Table:
-    wide = known and _unfolded(grid, known, reading)
-    return wide if isinstance(wide, Table) else find_table(grid, ORDERS, reading, known)
+    is_told = wanted_for("from", ORDERS, reading)
+    wide = _unfolded(grid, known, reading) if known and not is_told else None
+    return find_table(grid, ORDERS, reading, known) if wide is None else wide
 
 
 def rows_table(orders: Iterable[Sequence[Any]]) -> Table:

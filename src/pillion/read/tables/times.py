@@ -7,7 +7,9 @@ from typing import TypeVar
 from pillion.model.units import SECONDS
 from pillion.read.clock.calendar import Spans
 from pillion.read.clock.durations import Unreadable, parse_duration
-from pillion.read.clock.moments import Moment, parse_span
+from pillion.read.clock.moments import Moment, have_zones, parse_span
+from pillion.read.tables.headers import meanings_of
+from functools import partial
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
 from pillion.read.tables.content import BLANKS
 from pillion.read.tables.names import folded
@@ -56,7 +58,11 @@ def spans(table: Table, roles: tuple[str, str, str, str], what: str, reading: Re
     nothing: list[Span | None] = [None] * len(table)
 
     def column(role: str) -> list[Span | None]:
-        return nothing if all(is_off) else parsed(table, role, _span, reading)
+        if all(is_off) or role not in table:
+            return nothing
+        holds_ranges = role == "hours" or "window" in meanings_of(table.title(role))
+        has_zone = not holds_ranges and have_zones(table.column(role))
+        return parsed(table, role, partial(_span, has_zone=has_zone), reading)
 
     # Beside a column for either end, one of single moments is no second window.
     is_spare = any(role in table for role in ends) and both in table and both not in table.flagged
@@ -84,10 +90,9 @@ def dated_by(moments: list[Moment | None], others: list[Moment | None]) -> list[
     ]
 
 
-def _span(cell: str, unit: str) -> Span | None:
-    return (
-        None if cell.strip().lower() in ("any", "anytime", "any time") else parse_span(cell, unit)
-    )
+def _span(cell: str, unit: str, has_zone: bool) -> Span | None:
+    is_free = cell.strip().lower() in ("any", "anytime", "any time")
+    return None if is_free else parse_span(cell, unit, has_zone=has_zone)
 
 
 def _dates(column: list[Span | None]) -> list[Span | None]:
