@@ -141,7 +141,10 @@ def test_zones_share_one_clock(job):
 
 def test_a_zone_is_told_from_the_end_of_a_range(job):
     cells = "\nB,C,2026-03-05 03:00-05:00\nB,C,2026-03-05 22:00-05:00"
-    assert [row[0] for row in windows(job("from,to,earliest" + cells, vehicles=1))] == [3 * H, 22 * H]
+    assert [row[0] for row in windows(job("from,to,earliest" + cells, vehicles=1))] == [
+        3 * H,
+        22 * H,
+    ]
     with pytest.raises(pillion.InputError, match=r"line 3: .* closes before it opens"):
         job("from,to,window" + cells, vehicles=1)
 
@@ -200,6 +203,18 @@ def test_a_table_of_vehicles_falls_back_on_the_flags(job):
 )
 def test_headers_of_vehicles(job, vehicles):
     assert job(vehicles=vehicles).problem.fleet.vehicles[0][:6] == ("T", 1, 1, 1, 6 * H, 14 * H)
+
+
+def test_start_and_end_are_places_or_times_by_what_they_hold(job):
+    def first(vehicles):
+        roads = "from,to,m\n1,2,5\n2,360,5"
+        read = job("1,2\n", roads=roads, home=1, vehicles=vehicles, time_unit="min")
+        return read.problem.fleet.vehicles[0][1:6]
+
+    assert first("name,end\nT,open") == (0, ANYWHERE, 1, 0, FOREVER)
+    assert first("start,end\n2,360") == (1, 2, 1, 0, FOREVER)
+    assert first("start,end\n60,120") == (0, 0, 1, H, 2 * H)
+    assert first("home,start\n2,360") == (1, 1, 1, 6 * H, FOREVER)
 
 
 def test_vehicles_on_several_days(job):

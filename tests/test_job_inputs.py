@@ -75,10 +75,10 @@ def test_other_inputs(examples):
         ({"from": "Baker Street 14", "to": "Mill Road 5"}, None),
         ({"pickup address": "Baker Street 14", "delivery address": "Mill Road 5"}, None),
         ({"from": "Acme", "from_address": "Baker Street 14", "to": "Mill Road 5"}, None),
-        ({"from_street": "Baker Street", "from_no": 14, "to_street": "Mill Road", "to_no": 5}, None),
+        ({"from_street": "Baker St", "from_no": 14, "to_street": "Mill Road", "to_no": 5}, None),
         (
             {"from": "Acme", "to": "Bolt"},
-            {"No": [1, 2], "Client": ["Acme", "Bolt"], "Street": ["Baker Street 14", "Mill Road 5"]},
+            {"No": [1, 2], "Name": ["Acme", "Bolt"], "Street": ["Baker Street 14", "Mill Road 5"]},
         ),
         (
             {"from": "Acme", "to": "Mill Road 5"},

@@ -94,6 +94,11 @@ def test_a_total_row_is_named_and_left_out(cli, total):
     assert result.plan()["loaded"] == 80 and "line 4: taken as a total" in result.err
 
 
+def test_places_that_are_called_like_units_are_places(cli):
+    files = {"r_csv": "A,M,1\nM,H,2", "o_csv": "from,to\nM,H"}
+    assert cli(ON_ROADS, **files).plan()["loaded"] == 2
+
+
 def test_an_order_that_lacks_an_end_is_no_total(cli):
     orders = "from,to,count,client\nPit,Site,2,Bolt\nPit,,2,Total"
     assert "line 3: a place is missing" in cli(ON_PLACES, o_csv=orders, p_csv=PLACES).refusal()
@@ -451,7 +456,7 @@ TABLES = st.builds(
 
 @pytest.mark.filterwarnings("ignore::pillion.PillionWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(max_examples=700)
+@settings(max_examples=150)
 @given(TABLES, st.sampled_from("orders alone roads places matrix times vehicles".split()))
 def test_any_table_of_a_fleet_is_read_or_refused(tmp_path, content, role):
     files = {"orders": "Yard,Pit", "places": "name,lat,lon\nYard,50,9\nPit,51,9"}

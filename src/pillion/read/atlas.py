@@ -18,7 +18,7 @@ from pillion.read.tables.coordinates import (
     has_coordinates,
     parse_point,
     read_coordinates,
-)  # fmt: skip
+)
 from pillion.read.tables.grid import cell_text
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.reading import Reading

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pillion.model.messages import warn
 from pillion.read.place_list import choose_names, read_places
-from pillion.read.tables.coordinates import look_like_degrees
+from pillion.read.tables.coordinates import warn_of_degrees
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.measures import Need
 from pillion.read.tables.reading import Reading
@@ -41,16 +40,8 @@ def points_of(
     choose_names(table, None, reading)
     places, rows = read_places(table, reading, on_earth, wants_z=wants_z, looks_up=False)
     reading.stop_at_faults()
-    if (
-        wants_z
-        and on_earth is None
-        and not places.is_lonlat
-        and look_like_degrees(places.coordinates)
-    ):
-        warn(
-            f"{table.name}: x and y look like longitude and latitude, but are taken as a plane; "
-            "say which with --metric great-circle or --metric euclidean"
-        )
+    if wants_z and on_earth is None and not places.is_lonlat and not places.unit:
+        warn_of_degrees(places.coordinates, table.name)
     names = (
         table.values("name") if "name" in table else [frame.index[line - 1] for line in table.lines]
     )

@@ -117,6 +117,11 @@ def _check_together(inputs: Inputs) -> None:
     for name in ("profile", "weight", "height"):
         if getattr(inputs, name) is not None and inputs.osm is None:
             raise InputError(f"{flag(name)} is for the streets of --osm")
+    if inputs.metric and any(getattr(inputs, name) is not None for name in _EXCLUSIVE[0]):
+        # There it can only say what kind of coordinates the places have.
+        kinds = ("great-circle",) if inputs.osm else ("euclidean", "great-circle")
+        if (inputs.places is None and inputs.osm is None) or inputs.metric not in kinds:
+            raise InputError(f"--metric {inputs.metric} is for --places with no other distances")
     if inputs.minimize == "vehicles" and not is_fleet(inputs):
         raise InputError("--minimize vehicles needs a fleet; add --vehicles any")
 

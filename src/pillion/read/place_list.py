@@ -12,7 +12,7 @@ from pillion.read.tables.coordinates import (
     Coordinates,
     has_coordinates,
     read_coordinates,
-)  # fmt: skip
+)
 from pillion.read.tables.mentions import Mentions
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.reading import Reading, listing, quoted

@@ -13,7 +13,7 @@ from pillion.read.osm.request import Address
 from pillion.read.positions import DECIMALS, distinct_rows, position_labels
 from pillion.read.tables.coordinates import (
     Coordinates,
-)  # fmt: skip
+)
 from pillion.read.tables.names import UNKNOWN, Names, distinct_cells
 
 

@@ -12,8 +12,9 @@ from pillion.read.options import start_reading
 from pillion.read.tables.columns import Chooser, is_header
 from pillion.read.tables.content import is_number
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, used_width
+from pillion.read.tables.headerless import positional_columns
 from pillion.read.tables.headers import fit
-from pillion.read.tables.layout import find_layout, positional_columns
+from pillion.read.tables.layout import find_layout
 from pillion.read.tables.opening import is_path, open_grid
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.routers import RouterGrid

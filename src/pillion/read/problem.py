@@ -9,13 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_FLEET_ORDERS
-from pillion.model.messages import warn
 from pillion.model.problem import ANYWHERE, Orders, Problem
 from pillion.model.report import Report
-from pillion.read.atlas import NOWHERE, Atlas
+from pillion.read.ends import leave_out_unlocated, order_ends, vehicle_ends
 from pillion.read.fleet import FleetReader, read_rules, vehicles_table
 from pillion.read.inputs import Inputs
 from pillion.read.options import is_fleet, start_reading
@@ -37,8 +35,8 @@ from pillion.read.tables.orders import (
     read_counts,
     read_labels,
     rows_table,
-)  # fmt: skip
-from pillion.read.tables.reading import Reading, counted, listing, quoted
+)
+from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import ORDERS
 from pillion.read.timing import minimizes_time
@@ -63,13 +61,6 @@ def read_problem(inputs: Inputs) -> Loaded:
             return Loaded(whole[0], partial(_where, whole[1], "", ()), Report((summary(whole[0]),)))
     if inputs.case is not None:
         raise InputError("--case is for a contest file, which has its own roads")
-    if inputs.metric and any(
-        each is not None for each in (inputs.roads, inputs.matrix, inputs.osm)
-    ):
-        # There it can only say what kind of coordinates the places have.
-        kinds = ("great-circle",) if inputs.osm else ("euclidean", "great-circle")
-        if (inputs.places is None and inputs.osm is None) or inputs.metric not in kinds:
-            raise InputError(f"--metric {inputs.metric} is for --places with no other distances")
     with _without_collecting():
         return _read_tables(inputs, data, is_alone, reading)
 
@@ -94,24 +85,14 @@ def _read_tables(inputs: Inputs, data: bytes | None, is_alone: bool, reading: Re
     vehicles = vehicles_table(inputs, reading, atlas.names.has if atlas.names.places else None)
     _check_flags_used([table, vehicles, *ways.tables], reading)
     if is_fleet(inputs) and len(table) > MAX_FLEET_ORDERS:
-        raise InputError(
-            f"{table.name}: {len(table):,} orders; a fleet's limit is {MAX_FLEET_ORDERS:,}"
-        )
+        raise _too_many_for_a_fleet(table.name)
 
-    pickups, drops = atlas.columns(table, {"from": "from_", "to": "to_"})
+    pickups, drops = order_ends(table, atlas, reading)
     counts = read_counts(table, reading)
-    if not table.header and len(table) > 1 and max(pickups[0], drops[0]) < 0 <= pickups[1:].min():
-        reading.fault(
-            table.where(0), "if this is the header, use --column from=HEADER --column to=HEADER"
-        )
-    homes, ends = _ends(inputs, vehicles, atlas)
+    homes, ends = vehicle_ends(inputs, vehicles, atlas)
     fleet = FleetReader(inputs, rules, table, vehicles, reading) if is_fleet(inputs) else None
     reading.stop_at_faults()
-    _leave_out_unlocated(table, (pickups, drops), counts, homes[0], reading)
-    if atlas.places and (split := atlas.places.split_names):
-        reading.notes.append(
-            f"one name at several positions makes several places, as NAME (2): {listing(split, 3)}"
-        )
+    leave_out_unlocated(table, (pickups, drops), counts, homes[0], reading)
 
     is_stop = np.zeros(len(atlas.names.places), dtype=bool)
     for positions in (pickups, drops, homes, ends[ends != ANYWHERE]):
@@ -141,6 +122,8 @@ def _open_tables(
         check_number(len(inputs.orders), "the orders DataFrame")
     rows = None if is_path(inputs.orders) or is_frame(inputs.orders) else rows_table(inputs.orders)
     grid = open_grid(inputs.orders, ORDERS, reading, data) if rows is None else rows.grid
+    if is_fleet(inputs) and grid.exceeds(2 * MAX_FLEET_ORDERS):  # not all rows need be orders
+        raise _too_many_for_a_fleet(grid.name)
     has_points = _has_points(grid, reading)
     if is_alone and not has_points:
         header = find_layout(grid, ORDERS, reading).header or grid.start[0]
@@ -152,18 +135,15 @@ def _open_tables(
         )
     ways = Ways(inputs, reading, Mentions(grid, reading), has_points)
     names = ways.atlas.names
-    table = (
-        orders_table(grid, reading, names.has if names.places else None) if rows is None else rows
-    )
-    if not ways.atlas.places and (
-        missing := [role for role in ("from", "to") if role not in table]
-    ):
-        raise InputError(
-            f"{table.name}: roads and tables of distances know places by name, but there is no "
-            f"column "
-            f"for {missing[0]!r} among {listing(table.header or (), 30)}; name it with --column "
-            f"{missing[0]}=HEADER"
-        )
+    known = names.has if names.places else None
+    table = orders_table(grid, reading, known) if rows is None else rows
+    for role in ("from", "to"):
+        if not ways.atlas.places and role not in table:
+            raise InputError(
+                f"{table.name}: roads and tables of distances know places by name, but there is "
+                f"no column for {role!r} among {listing(table.header or (), 30)}; "
+                f"name it with --column {role}=HEADER"
+            )
     if not names.places:
         prefer_typed_names(table, reading)
     return ways, table
@@ -188,43 +168,8 @@ def _check_flags_used(tables: list[Table], reading: Reading) -> None:
             reading.fault(f"--column {key}", f"no table has a column {quoted(wanted)}{has}")
 
 
-def _ends(inputs: Inputs, vehicles: Table, atlas: Atlas) -> tuple[Ints, Ints]:
-    """Where each row of vehicles starts and finishes. A blank cell falls back on the flag."""
-    is_open = np.zeros(len(vehicles), dtype=bool)
-    if "end" in vehicles and "open" not in atlas.names.places:
-        cells = vehicles.column("end")
-        is_open[:] = [cell.strip().lower() in ("open", "anywhere") for cell in cells]
-        vehicles.replace("end", ["" if is_open[row] else cell for row, cell in enumerate(cells)])
-    homes, ends = atlas.columns(vehicles, {"home": "", "end": "end_"}, is_optional=True)
-    if inputs.home is not None:
-        homes[homes == NOWHERE] = atlas.typed(inputs.home, "--home")
-    elif (homes == NOWHERE).any():
-        if not vehicles.header:
-            raise InputError("say where the round starts with --home PLACE")
-        where = vehicles.where(int(np.argmax(homes == NOWHERE)))
-        raise InputError(f"{where}: this vehicle has no home; give it one, or use --home PLACE")
-    if inputs.end is not None:
-        ends[ends == NOWHERE] = atlas.typed(inputs.end, "--end")
-    ends = np.where(ends == NOWHERE, ANYWHERE if inputs.open else homes, ends)
-    return homes, np.where(is_open, ANYWHERE, ends)
-
-
-def _leave_out_unlocated(
-    table: Table, sides: tuple[Ints, Ints], counts: Ints, home: int, reading: Reading
-) -> None:
-    """Such an order keeps its number, with no loads."""
-    rows = np.flatnonzero((sides[0] == NOWHERE) | (sides[1] == NOWHERE))
-    if not len(rows):
-        return
-    where = table.where_all(rows.tolist())
-    cause = f"{where}: an end has no coordinates, or latitude 0 and longitude 0"
-    if len(rows) == len(table):
-        raise InputError(cause)
-    warn(f"{cause}; left out: {counted(len(rows), 'order')}")
-    reading.notes.append(f"left out for want of coordinates: {counted(len(rows), 'order')}")
-    counts[rows] = 0
-    for side in sides:
-        side[rows] = home
+def _too_many_for_a_fleet(name: str) -> InputError:
+    return InputError(f"{name}: too many orders; a fleet's limit is {MAX_FLEET_ORDERS:,}")
 
 
 def _where(name: str, noun: str, lines: Sequence[int], order: int | None) -> str:

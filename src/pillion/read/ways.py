@@ -17,14 +17,14 @@ from pillion.read.options import unit_of
 from pillion.read.place_list import choose_names, read_places
 from pillion.read.places import Places
 from pillion.read.streets import street_travel
-from pillion.read.tables.coordinates import Coordinates, look_like_degrees, warn_of_strays
+from pillion.read.tables.coordinates import Coordinates, warn_of_degrees, warn_of_strays
 from pillion.read.tables.entries import checked_entries, completed
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.matrix import Square, SquareReader
 from pillion.read.tables.mentions import Mentions
 from pillion.read.tables.names import Names
 from pillion.read.tables.opening import open_grid
-from pillion.read.tables.reading import Reading, counted
+from pillion.read.tables.reading import Reading, counted, listing
 from pillion.read.tables.roads import RoadList, read_roads
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import MATRIX, PLACES, ROADS, TIMES, Kind
@@ -37,7 +37,7 @@ from pillion.read.timing import (
     need_of_own_times,
     needs_times,
     no_times,
-)  # fmt: skip
+)
 from pillion.travel.matrix import Matrix
 from pillion.travel.points import Points
 from pillion.travel.roads import Roads
@@ -165,8 +165,7 @@ class Ways:
         travel.unit = roads.unit
         self.about.append(
             f"the shortest way on {counted(len(roads.tails), 'road')}, {roads.oneway.sum():,} of "
-            f"them "
-            f"one-way, between {counted(len(travel.places), 'place')}"
+            f"them one-way, between {counted(len(travel.places), 'place')}"
         )
         return travel
 
@@ -188,16 +187,15 @@ class Ways:
 
     def _check_points(self, stops: Ints) -> None:
         places, rows = self._places, self._places.coordinates
+        if split := places.split_names:
+            note = "one name at several positions makes several places, as NAME (2)"
+            self._reading.notes.append(f"{note}: {listing(split, 3)}")
         if places.is_lonlat:
             warn_of_strays(
                 rows[stops], lambda at: (places.where(stops[at]), places.names.places[stops[at]])
             )
-        elif not self._inputs.metric and not places.unit and look_like_degrees(rows):
-            warn(
-                f"{places.where(0)}: x and y look like longitude and latitude, but are taken as "
-                f"a plane; "
-                "say which with --metric great-circle or --metric euclidean"
-            )
+        elif not self._inputs.metric and not places.unit:
+            warn_of_degrees(rows, places.where(0))
 
     def _points(self) -> Travel:
         places = self._places
@@ -215,9 +213,8 @@ class Ways:
     def _geography(self) -> Geography:
         """Coordinates for the places of another table."""
         places = self._places
-        rows = np.vstack(
-            [places.coordinates[:, :2], [np.nan, np.nan]]
-        )  # the last serves unknown names
+        unknown = [np.nan, np.nan]  # the last row, which UNKNOWN picks
+        rows = np.vstack([places.coordinates[:, :2], unknown])
         return Geography(
             rows[places.names.match_all(self.atlas.names.places)], bool(places.is_lonlat)
         )

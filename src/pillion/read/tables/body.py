@@ -50,7 +50,7 @@ class _Sieve:
         self, rows: list[Row], lines: Sequence[int], *, is_last: bool
     ) -> tuple[list[Row], Sequence[int]]:
         """The rows of data among these, each as wide as the table."""
-        if self._is_first and (units := _units_in(rows[0])):
+        if self._is_first and (units := self._units_in(rows[0])):
             self._table.units = units + [""] * self._width
             self.skipped["units"].append(lines[0])
             rows, lines = rows[1:], lines[1:]
@@ -106,10 +106,14 @@ class _Sieve:
         *counts, last = (int(c) if c.strip().isdecimal() and len(c) < 19 else 0 for c in cells)
         return len(counts) > 1 and 0 < last == sum(counts)
 
-
-def _units_in(row: Row) -> Row:
-    """The units, if that is all that the row holds."""
-    cells = [plain(cell).strip("()[] ") for cell in row]
-    units = {cell for cell in cells if cell and cell not in _OTHER_UNITS}
-    is_rule = not "".join(cells).strip("-")
-    return cells if is_rule or (units and units <= UNITS.keys() | _DEGREES) else []
+    def _units_in(self, row: Row) -> Row:
+        """The units, if that is all that the row holds. But a place may be called M, or H."""
+        cells = [plain(cell).strip("()[] ") for cell in row]
+        named = [
+            self._table.found[r][0] for r in ("from", "to", "home", "name") if r in self._table
+        ]
+        if any(cell_at(cells, at) in UNITS for at in named):
+            return []
+        units = {cell for cell in cells if cell and cell not in _OTHER_UNITS}
+        is_rule = not "".join(cells).strip("-")
+        return cells if is_rule or (units and units <= UNITS.keys() | _DEGREES) else []

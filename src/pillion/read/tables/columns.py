@@ -1,12 +1,14 @@
 """Which column plays which role: by a --column flag, or by its header and what it holds."""
 
 import re
+from collections.abc import Sequence
 
 from pillion.read.tables.content import Known, Sample
 from pillion.read.tables.grid import Row
-from pillion.read.tables.headers import EXACT, STRONG, fit, is_on_side, meanings_of, plain, words_of
+from pillion.read.tables.headers import fit, is_on_side, meanings_of, words_of
+from pillion.read.tables.judge import Judge
 from pillion.read.tables.reading import Reading
-from pillion.read.tables.vocabulary import NOT_COUNTS, ORDERS, ROADS, VEHICLES, Kind
+from pillion.read.tables.vocabulary import ORDERS, ROADS, Kind
 
 NO_COLUMN = "none"
 """As a flag's value: the table has no such column, whatever its headers say."""
@@ -44,7 +46,7 @@ def is_header(row: Row, kind: Kind, reading: Reading) -> bool:
     for role in {role for roles in kind.required for role in roles} - set(found):
         if columns := [at for at, cell in enumerate(row) if fit(cell, kind.roles[role])]:
             found[role] = columns
-    return not missing_roles(kind, found)
+    return bool(found) and not missing_roles(kind, found)
 
 
 def _flagged(header: Row, kind: Kind, reading: Reading, numbered: dict[str, int]) -> Found:
@@ -65,6 +67,7 @@ class Chooser:
     ) -> None:
         self._header, self._kind, self._reading, self._known = header, kind, reading, known
         self._samples = [Sample(rows, at) for at in range(min(len(header), _WIDEST))]
+        self._judge = Judge(header[:_WIDEST], self._samples, kind, known)
         self.flagged = _flagged(header, kind, reading, numbered_columns(kind, reading))
         taken = {at for columns in self.flagged.values() for at in columns}
         self._free = [at for at in range(len(self._samples)) if at not in taken]
@@ -77,7 +80,9 @@ class Chooser:
             if role in found or wanted_for(role, self._kind, self._reading) == NO_COLUMN:
                 continue
             # A column of times that is named as the length still gives the times.
-            free = range(len(self._samples)) if role == "time" else self._free
+            free: Sequence[int] = range(len(self._samples)) if role == "time" else self._free
+            if role in ("start", "finish"):  # unless those headers stand over places
+                free = [at for at in free if [at] not in (found.get("home"), found.get("end"))]
             fits = {at: fit(self._header[at], names) for at in free}
             ranks = {at: self._rank(role, at, each) for at, each in fits.items()}
             if best := max(filter(None, ranks.values()), default=None):
@@ -97,7 +102,7 @@ class Chooser:
             share = sample.share(self._known)
             if share >= 0.5:
                 return 1, fits > 1 and share > 0.9, share, fits
-        if not fits or not self._can_be(role, header, sample, fits):
+        if not fits or not self._judge.suits(role, at, fits):
             return None
         if role in _ENDS or role in ("name", "home", "end"):
             words = words_of(header)[0]
@@ -106,65 +111,6 @@ class Chooser:
         if role == "length":
             return fits, not fit(header, ROADS.roles["time"])
         return fits, bool(sample.cells)
-
-    def _can_be(self, role: str, header: str, sample: Sample, fits: int) -> bool:
-        part = re.sub("^(from|to|drop|end)_", "", role)
-        meanings = meanings_of(header)
-        if role in (*_ENDS, "home", "end"):
-            return not sample.are_moments or self._kind not in (ORDERS, VEHICLES)
-        if role == "name":
-            return fits >= STRONG or not (
-                sample.are_moments or (plain(header) == "nombre" and sample.are_numbers)
-            )
-        if role == "count":
-            return self._can_count(header, sample, fits)
-        if part == "latlon":
-            return sample.are_pairs
-        if role in ("start", "finish"):
-            is_place = self._known is not None and sample.share(self._known) >= 0.5
-            return sample.are_moments or (not is_place and (role == "finish" or sample.are_numbers))
-        if role in ("hours", "shift"):
-            return sample.have_ranges == (role == "hours") and (fits == EXACT or sample.have_digits)
-        if (whole := "".join(words_of(header)[0])) == role.replace("_", ""):
-            return True
-        if part in ("lat", "lon", "x", "y", "z"):
-            return fits > 1 or sample.have_digits
-        if part in ("load_time", "unload_time"):
-            return sample.have_digits and not sample.are_times_of_day
-        if part.removesuffix("_date") in (
-            "earliest",
-            "latest",
-            "window",
-            "date",
-            "start",
-            "finish",
-        ):
-            if meanings & {"earliest", "latest", "window", "due"}:
-                return sample.have_digits
-            if role == "drop_window":  # a single moment there is a deadline, or a mere record
-                return sample.have_ranges
-            if meanings & {"load", "loading", "unloading"} and "time" in meanings:
-                return sample.are_times_of_day and whole not in ("loadtime", "unloadtime")
-            return sample.are_moments
-        return True
-
-    def _can_count(self, header: str, sample: Sample, fits: int) -> bool:
-        """Weights and money are no numbers of trips."""
-        words = re.findall(r"[^\W_]+|[€$£]", plain(header[:80]))
-        if NOT_COUNTS.intersection(words):
-            return False
-        is_amount = bool(
-            {"quantity", "qty", "amount", "ilosc", "menge", "quantite", "cantidad"} & set(words)
-        )
-        if is_amount and self._kind is ORDERS and any(each.are_measures for each in self._samples):
-            return False
-        if "amount" in words:  # mostly money
-            return (
-                words == ["amount"] and sample.are_whole and sample.share(lambda c: len(c) < 3) == 1
-            )
-        if {"volume", "flow"} & set(words):  # in transport models, the trips between two zones
-            return any("zone" in words_of(other)[0] for other in self._header[:_WIDEST])
-        return fits >= STRONG or sample.are_whole
 
     def _ends_by_content(self, found: Found) -> None:
         """Where no header leads to known places, the columns that hold them do."""

@@ -135,7 +135,15 @@ def _split_pairs(table: Table, role: str, on_earth: bool | None) -> tuple[list[l
     return [[pair[axis] for pair in pairs] for axis in (0, 1)], on_earth
 
 
-def look_like_degrees(rows: Floats) -> bool:
+def warn_of_degrees(rows: Floats, where: str) -> None:
+    if _look_like_degrees(rows):
+        warn(
+            f"{where}: x and y look like longitude and latitude, but are taken as a plane; "
+            "say which with --metric great-circle or --metric euclidean"
+        )
+
+
+def _look_like_degrees(rows: Floats) -> bool:
     """Fractions within the bounds of the globe, further from its origin than from each other."""
     rows = rows[~np.isnan(rows).any(axis=1)]
     if (

@@ -176,7 +176,9 @@ def split_text(text: str, name: str, width: int, is_header: Callable[[Row], bool
         splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
         return has_header and separator != " ", 2 * wide > len(rows), wide > 0, splits
 
-    return TextGrid(text, name, max(SEPARATORS, key=merit))
+    # Those that do not occur would all do alike, so one of them stands for the rest.
+    absent = [separator for separator in SEPARATORS if separator not in start]
+    return TextGrid(text, name, max((s for s in SEPARATORS if s not in absent[1:]), key=merit))
 
 
 def _reader(text: str, separator: str, strict: bool) -> Any:

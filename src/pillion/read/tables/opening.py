@@ -18,14 +18,15 @@ from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.records import is_geo_xml, json_grid, parse_json, xml_grid
 from pillion.read.tables.routers import router_grid
 from pillion.read.tables.vocabulary import (
-    KINDS, MATRIX,
+    KINDS,
+    MATRIX,
     ORDERS,
     PLACES,
     ROADS,
     TIMES,
     VEHICLES,
     Kind,
-)  # fmt: skip
+)
 
 _LOOK_ALIKES = {
     "orders": [ROADS],

@@ -108,8 +108,7 @@ def read_counts(table: Table, reading: Reading) -> Ints:
     if "count" not in table.flagged and fit(header, ORDERS.roles["count"]) < STRONG:
         warn(
             f"{table.name}: column {quoted(header)} is taken as the number of loads, one trip "
-            f"each; "
-            "if it is not, use --column count=none"
+            "each; if it is not, use --column count=none"
         )
     # No length or time converts to a unit of "loads", so a cell that has one is refused.
     counts = NumberReader(reading, table.separator, "loads").read(

@@ -78,9 +78,8 @@ def _google_routes(elements: list[dict[str, Any]], name: str) -> RouterGrid:
     _check_size(size, name)
     lengths, seconds = np.full((2, size, size), np.nan)
     for (row, column), element in zip(ends.tolist(), elements, strict=True):
-        if element.get("condition") != "ROUTE_NOT_FOUND" and not element.get("status", {}).get(
-            "code"
-        ):
+        has_failed = element.get("status", {}).get("code")
+        if element.get("condition") != "ROUTE_NOT_FOUND" and not has_failed:
             lengths[row, column] = element.get("distanceMeters", 0)
             seconds[row, column] = float(element.get("duration", "0").removesuffix("s"))
     has = [any(key in element for element in elements) for key in ("distanceMeters", "duration")]
@@ -106,6 +105,6 @@ def _check_size(size: int, name: str) -> None:
 def _check_same(are_same: object, name: str) -> None:
     if not are_same:
         raise InputError(
-            f"{name}: its origins are not its destinations; ask the router for all pairs of one "
-            f"list"
+            f"{name}: its origins are not its destinations; "
+            "ask the router for all pairs of one list"
         )

@@ -90,8 +90,7 @@ def _is_unlabelled(grid: Grid, top: int, mentions: Mentions) -> bool:
     if is_number(corner) and as_labels:
         warn(
             f"{grid.where(top)}: taken as {'labels' if counts_up else 'entries'}, though it "
-            f"could be "
-            "either; a table with labels is clear if its first cell is blank"
+            "could be either; a table with labels is clear if its first cell is blank"
         )
     return not counts_up and bool(corner) and (is_number(corner) or as_numbers)
 

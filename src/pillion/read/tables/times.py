@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from pillion.model.units import SECONDS
 from pillion.read.clock.calendar import Spans
 from pillion.read.clock.durations import Unreadable, parse_duration
 from pillion.read.clock.moments import Moment, have_zones, parse_span
-from pillion.read.tables.headers import meanings_of
-from functools import partial
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
 from pillion.read.tables.content import BLANKS
+from pillion.read.tables.headers import meanings_of
 from pillion.read.tables.names import folded
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table

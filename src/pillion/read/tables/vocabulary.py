@@ -113,6 +113,8 @@ NOT_COUNTS = _set(
     "eur euro usd gbp pln zl chf € $ £ fare price paid"
 )
 """Weights, volumes and money."""
+AMOUNTS = _set("quantity qty amount ilosc menge quantite cantidad")
+"""These count loads only where no other column gives their unit."""
 TOTALS = _set(
     "total totals sum subtotal all razem suma lacznie ogolem summe gesamt gesamtsumme insgesamt "
     "zwischensumme gesamtergebnis somme totaux totales"

@@ -1,0 +1,77 @@
+"""Whether what a column holds suits the role that its header suggests."""
+
+import re
+
+from pillion.read.tables.content import Known, Sample
+from pillion.read.tables.grid import Row
+from pillion.read.tables.headers import EXACT, STRONG, fit, meanings_of, plain, words_of
+from pillion.read.tables.vocabulary import AMOUNTS, NOT_COUNTS, ORDERS, VEHICLES, Kind
+
+_MOMENTS = frozenset(
+    "earliest latest window date earliest_date latest_date start_date finish_date".split()
+)
+
+
+class Judge:
+    def __init__(self, header: Row, samples: list[Sample], kind: Kind, known: Known | None) -> None:
+        self._header, self._samples, self._kind, self._known = header, samples, kind, known
+
+    def suits(self, role: str, column: int, fits: int) -> bool:
+        header, sample = self._header[column], self._samples[column]
+        part = re.sub("^(from|to|drop|end)_", "", role)
+        if role in ("from", "to", "home", "end"):
+            return self._holds_places(header, sample)
+        if role == "name":
+            is_count = plain(header) == "nombre" and sample.are_numbers  # French, not Spanish
+            return not is_count and (fits >= STRONG or not sample.are_moments)
+        if role == "count":
+            return self._holds_counts(header, sample, fits)
+        if part == "latlon":
+            return sample.are_pairs
+        if role in ("start", "finish"):
+            return sample.have_digits or fits == EXACT
+        if role in ("hours", "shift"):
+            return sample.have_ranges == (role == "hours") and (fits == EXACT or sample.have_digits)
+        if _one_word(header) == role.replace("_", ""):
+            return True
+        if part in ("lat", "lon", "x", "y", "z"):
+            return fits > 1 or sample.have_digits
+        if part in ("load_time", "unload_time"):
+            return sample.have_digits and not sample.are_times_of_day
+        return part not in _MOMENTS or _holds_moments(role, header, sample)
+
+    def _holds_places(self, header: str, sample: Sample) -> bool:
+        if self._kind is not VEHICLES:
+            return self._kind is not ORDERS or not sample.are_moments
+        # Under Start or End, a number that is no known place is a time.
+        is_either = any(fit(header, VEHICLES.roles[role]) for role in ("start", "finish"))
+        if is_either and sample.are_numbers:
+            return self._known is not None and sample.share(self._known) >= 0.5
+        return not sample.are_moments
+
+    def _holds_counts(self, header: str, sample: Sample, fits: int) -> bool:
+        """Weights and money are no numbers of trips."""
+        words = set(re.findall(r"[^\W_]+|[€$£]", plain(header[:80])))
+        has_units = self._kind is ORDERS and any(each.are_measures for each in self._samples)
+        if words & NOT_COUNTS or (words & AMOUNTS and has_units):
+            return False
+        if "amount" in words:  # mostly money
+            return len(words) == 1 and sample.are_whole and max(map(len, sample.cells)) < 3
+        if words & {"volume", "flow"}:  # in transport models, the trips between two zones
+            return any("zone" in words_of(other)[0] for other in self._header)
+        return fits >= STRONG or sample.are_whole
+
+
+def _holds_moments(role: str, header: str, sample: Sample) -> bool:
+    meanings = meanings_of(header)
+    if meanings & {"earliest", "latest", "window", "due"}:
+        return sample.have_digits
+    if role == "drop_window":  # a single moment there is a deadline, or a mere record
+        return sample.have_ranges
+    if meanings & {"load", "loading", "unloading"} and "time" in meanings:
+        return sample.are_times_of_day and _one_word(header) not in ("loadtime", "unloadtime")
+    return sample.are_moments
+
+
+def _one_word(header: str) -> str:
+    return "".join(words_of(header)[0])
