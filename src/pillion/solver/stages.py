@@ -9,9 +9,11 @@ from pillion.model.settings import Settings
 from pillion.solver.balance.flows import balance
 from pillion.solver.control import Control
 from pillion.solver.join import join
-from pillion.solver.network import Loads, Network, Trips
+from pillion.solver.network import Flow, Loads, Network, Trips
 from pillion.solver.small import best_sequence, is_small
 from pillion.travel.roads import Roads
+
+FEW_COMPONENTS = 100
 
 
 def run_stages(network: Network, loads: Loads, control: Control, settings: Settings) -> None:
@@ -28,26 +30,46 @@ def run_stages(network: Network, loads: Loads, control: Control, settings: Setti
         control.raise_bound(flow.bound)
         control.balanced = flow.trips
         # Where balancing takes a while, its early flows are worth having as plans.
-        is_early = flow.bound < flow.trips.length
         is_better = not control.best or flow.trips.length < 0.998 * control.best.length
-        if not is_early or (is_better and (control.is_late or not network.legs.has_table)):
-            control.stage = "balance" if is_early else "join"
-            if trips := join(network, flow.trips, flow.prices, control):
-                control.offer(trips)
-    if flow is None or control.is_proven:
+        is_slow = control.is_late or not network.legs.has_table
+        if (
+            flow.bound < flow.trips.length
+            and is_better
+            and is_slow
+            and not _is_scattered(network, flow)
+        ):
+            _join(network, flow, control)
+    if flow is None:
         return
-    control.check()
-    if isinstance(network.legs.travel, Roads):
-        from pillion.solver.tree.rounds import solve_on_tree  # loads SciPy
 
-        solve_on_tree(network, control)
+    # Joining a few components may be free, and then nothing has to be compiled.
+    control.stage, stages = "join", [_join, _solve_on_tree]
+    for stage in stages[:: -1 if _is_scattered(network, flow) else 1]:
+        stage(network, flow, control)
         if control.is_proven:
             return
+        control.check()
 
     control.stage = "prove"
     from pillion.solver.search import search  # loads Numba and HiGHS
 
     search(network, flow, control, settings)
+
+
+def _is_scattered(network: Network, flow: Flow) -> bool:
+    return network.components(flow.trips.arcs)[0] > FEW_COMPONENTS
+
+
+def _join(network: Network, flow: Flow, control: Control) -> None:
+    if trips := join(network, flow.trips, flow.prices, control):
+        control.offer(trips)
+
+
+def _solve_on_tree(network: Network, flow: Flow, control: Control) -> None:
+    if isinstance(network.legs.travel, Roads):
+        from pillion.solver.tree.rounds import solve_on_tree  # loads SciPy
+
+        solve_on_tree(network, control)
 
 
 def solve_small(network: Network, loads: Loads) -> Trips | None:

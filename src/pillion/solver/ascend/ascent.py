@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from pillion.model.arrays import Arcs, Floats, Ints, best_of_each, exact_dot, ints
+from pillion.model.arrays import Arcs, Floats, Ints, exact_dot, ints
 from pillion.solver.ascend.duals import Candidates, Duals
 from pillion.solver.network import Flow, Hints, Network, Trips
 
@@ -38,8 +38,12 @@ class Ascent:
         nothing = flow.prices._replace(pickups=0 * flow.prices.pickups)
         near = [network.candidates(prices, ARCS_PER_NODE) for prices in (nothing, flow.prices)]
         candidates = self._candidates(flow.trips.arcs, *near)
-        for _ in range(2):
-            candidates = yield from self._prove(candidates, candidates.duals(0 * network.supply))
+        # Without prices first: that finds the arcs between clusters, and gives an early bound.
+        for _ in range(ROUNDS):
+            duals = candidates.duals(0 * network.supply)
+            candidates = yield from self._prove(candidates, duals)
+            if self.bound * self._scale >= 0.9 * duals.value:
+                break
         shape = _Shape(network, candidates.duals(0 * network.supply))
         prices = _bounded((flow.prices.drops - np.median(flow.prices.drops)) * self._scale)
         direction = np.zeros(len(prices))
@@ -56,13 +60,15 @@ class Ascent:
     def _prove(self, candidates: Candidates, duals: Duals) -> Generator[int, None, Candidates]:
         """Hold the duals against all arcs. The next candidates include those that fall short."""
         supply, seen, short = self._network.supply, 0, []
-        worst = np.zeros_like(supply)
+        worst, worst_into = np.zeros_like(supply), np.zeros_like(self._network.demand)
         for arcs in duals.suspects(self._blocks):
             reduced = duals.reduced(arcs)
             seen += len(reduced)
             arcs, left = arcs.take(reduced < 0), reduced[reduced < 0]
             np.minimum.at(worst, arcs.tails, left)
-            short += [arcs.take(best_of_each(ends, left, 2)) for ends in arcs[:2]]
+            np.minimum.at(worst_into, arcs.heads, left)
+            short.append(arcs.take(_worst(arcs.tails, left, worst)))
+            short.append(arcs.take(_worst(arcs.heads, left, worst_into)))
             yield 5000 + len(reduced) // 4
         if seen > self._blocks * SUSPECTS_PER_BLOCK:
             self._blocks *= 4
@@ -77,6 +83,12 @@ class Ascent:
         # An arc longer than a whole round is of no use, and could overflow.
         arcs = arcs.take(self._network.usable(arcs) & (arcs.lengths <= self._known.length))
         return Candidates(self._network, arcs, self._scale)
+
+
+def _worst(nodes: Ints, left: Ints, worst: Ints) -> Ints:
+    """For each node, one of the arcs that fall shortest so far, if that is among these."""
+    found = np.flatnonzero(left == worst[nodes])
+    return ints(found[np.unique(nodes[found], return_index=True)[1]])
 
 
 def _bounded(prices: Floats) -> Ints:

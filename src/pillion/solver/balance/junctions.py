@@ -120,7 +120,10 @@ def _walk(
             degrees[place], place = -1, heads[arc]
             degrees[place] -= 1
     ends = count
-    for junction in range(len(degrees)):
+    for turn in range(2 * len(degrees)):
+        junction = turn % len(degrees)
+        if turn > junction and degrees[junction] == 2:  # still left, so on a ring without any
+            degrees[junction] = 3
         for first in range(starts[junction], starts[junction + 1] * (degrees[junction] > 2)):
             arc, flow = first, 0
             while not is_used[arc] and (arc != first or degrees[heads[arc]] == 2):
