@@ -39,11 +39,16 @@ def _greedy_shift(instance: Instance, kind: int, left: Ints, stops: Ints) -> int
     """Fills `stops` and takes them off `left`. The vehicle can always drive straight to its end."""
     table, orders, kinds, allowed = instance
     row, free, spent, leave_by, size = kinds[kind, ROW], kinds[kind, EARLY], 0, FAR, 0
+    first = 0
     while size < len(stops):
         chosen, least = -1, FAR
-        for order in range(len(orders)):
+        while first < len(orders) and orders[first, LATE] < free:
+            first += 1
+        for order in range(first, len(orders)):
             late = orders[order, LATE]
-            if not left[order] or late < free or not allowed[kind, order]:
+            if 7 * free + min(late, kinds[kind, LATE]) >= least:
+                break
+            if not left[order] or not allowed[kind, order]:
                 continue
             time = table[row, orders[order, COL], TIME]
             begins = max(free + time, orders[order, EARLY])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.fleet.board import Board
-from pillion.fleet.flow import Flow
+from pillion.fleet.flow.successors import Flow
 from pillion.fleet.goal import Goal
 from pillion.fleet.graph import HEAD, Graph
 from pillion.fleet.instance import COL, EARLY, LATE, ROW, SPAN, TIME

@@ -1,5 +1,6 @@
 """Which orders can follow each other, and which of those pairs look best under some prices."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from pillion.engine.kernels import kernel
 from pillion.fleet.instance import COL, EARLY, FAR, LATE, PAID, ROW, SPAN, TIME, Instance
 from pillion.model.arrays import Ints, ints
+
+MANY_ORDERS = 2000
 
 
 class Worth(NamedTuple):
@@ -33,18 +36,33 @@ def grains(opens: Ints, closes: Ints, stretches: int) -> Ints:
     return ints(np.frexp(np.maximum(closes - opens, 0) // stretches)[1])
 
 
-def best_pairs(instance: Instance, left: Ints, worth: Worth, each: int, halt: Ints) -> Ranked:
+def best_pairs(
+    instance: Instance, left: Ints, worth: Worth, each: int, halt: Ints, cores: int = 1
+) -> Ranked:
     """Of all pairs of different orders with loads `left`, the best few out of and into each."""
     alive = np.flatnonzero(left)
     orders, before, after = instance.orders[alive], worth.before[alive], worth.after[alive]
     grain = grains(orders[:, EARLY], orders[:, LATE], before.shape[1])
-    scan = np.column_stack([orders[:, COL], orders[:, LATE], after[:, 0], 0 * alive + FAR])
     firsts = ints(np.searchsorted(orders[:, LATE], orders[:, EARLY] + orders[:, SPAN]))
-    best = np.full((2, len(alive), each, 2), FAR)
-    _rank(instance.table, orders, firsts, scan, grain, before, after, worth.weight, best, halt)
+
+    def rank(tails: Ints) -> Ints:
+        scan = np.column_stack([orders[:, COL], orders[:, LATE], after[:, 0], 0 * alive + FAR])
+        best, scores = np.full((2, len(alive), each, 2), FAR), (before, after, worth.weight)
+        _rank(instance.table, orders, tails, firsts, scan, grain, *scores, best, halt)
+        return best
+
+    # In the order of time, each pair would beat the one before it, and have to be filed.
+    tails = np.random.default_rng(0).permutation(len(alive))
+    if cores > 1 and len(alive) > MANY_ORDERS:
+        with ThreadPoolExecutor(2, "pillion") as threads:
+            best = np.concatenate([*threads.map(rank, np.array_split(tails, 2))], axis=2)
+        best = np.take_along_axis(best, np.argsort(best[..., :1], axis=2)[:, :, :each], axis=2)
+    else:
+        best = rank(tails)
     sides, own, places = np.nonzero(best[..., 0] < FAR)
     other = best[sides, own, places, 1]
-    keys = np.unique(np.where(sides, other << 32 | own, own << 32 | other))
+    keys = np.sort(np.where(sides, other << 32 | own, own << 32 | other))
+    keys = keys[np.diff(keys, prepend=-1) > 0]
     least = np.full(len(left), FAR)
     least[alive] = best[0, :, 0, 0]
     return Ranked(alive[keys >> 32], alive[keys & 0xFFFFFFFF], least)
@@ -54,6 +72,7 @@ def best_pairs(instance: Instance, left: Ints, worth: Worth, each: int, halt: In
 def _rank(
     table: Ints,
     orders: Ints,
+    tails: Ints,
     firsts: Ints,
     scan: Ints,
     grain: Ints,
@@ -64,7 +83,7 @@ def _rank(
     halt: Ints,
 ) -> None:
     """`scan` has what every pair needs: column, late, least after, and the score to get in."""
-    for tail in range(len(orders)):
+    for tail in tails:
         if halt[0]:
             return
         cells, least, bar = table[orders[tail, ROW]], before[tail, -1], FAR

@@ -8,10 +8,10 @@ import numpy as np
 
 from pillion.engine.clock import Stopped
 from pillion.fleet.board import Board
-from pillion.fleet.chains import roster_from
 from pillion.fleet.dive import dive
 from pillion.fleet.first import filled
-from pillion.fleet.flow import Flow, exact_goal, flows
+from pillion.fleet.flow.chains import roster_from
+from pillion.fleet.flow.successors import Flow, exact_goal, flows
 from pillion.fleet.generate import Generation, guide_from, related_by_arcs
 from pillion.fleet.goal import Goal, search_goal
 from pillion.fleet.graph import Graph, whole_graph
@@ -37,15 +37,15 @@ def search(board: Board, settings: Settings) -> None:
     count_time(board)
     board.stage = "flow"
     if board.instance.is_timetable:
-        _follow_flow(board, exact_goal(board))
+        _follow_flow(board, exact_goal(board), settings)
     if board.open_goals():
-        flow = _follow_flow(board, search_goal(board.instance, board.extent, False))
+        flow = _follow_flow(board, search_goal(board.instance, board.extent, False), settings)
         if board.open_goals():
             _Search(board, flow, settings).run()
 
 
-def _follow_flow(board: Board, goal: Goal) -> Flow:
-    for flow in flows(board, goal):
+def _follow_flow(board: Board, goal: Goal, settings: Settings) -> Flow:
+    for flow in flows(board, goal, settings.cores):
         board.prove(goal, flow.bound)
         board.offer(roster_from(board.instance, flow))
     return flow

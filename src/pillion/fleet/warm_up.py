@@ -7,7 +7,7 @@ import numpy as np
 from pillion.fleet.board import Board
 from pillion.fleet.dive import dive
 from pillion.fleet.first import filled
-from pillion.fleet.flow import flows
+from pillion.fleet.flow.successors import flows
 from pillion.fleet.generate import Generation, guide_from
 from pillion.fleet.goal import extent_of, search_goal
 from pillion.fleet.graph import whole_graph

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pillion.fleet.first import filled
-from pillion.fleet.flow import Flow
+from pillion.fleet.flow.successors import Flow
 from pillion.fleet.instance import COUNT, Instance
 from pillion.fleet.roster import Drive, Duty, Roster
 

@@ -1,7 +1,4 @@
-"""Stage flow: give every load a successor, asking only that each two can follow each other.
-
-That is a bound, and gives the first prices. With fixed times and one kind of vehicle it is exact.
-"""
+"""The flow over a few pairs of orders, with all other pairs priced until none is cheaper."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.engine.flow import min_cost_flow
 from pillion.fleet.board import Board
+from pillion.fleet.flow.transport import Shipment, ship
 from pillion.fleet.goal import Goal
 from pillion.fleet.instance import (
     COL,
@@ -31,6 +28,8 @@ from pillion.model.arrays import Arcs, Ints, Mask, best_of_each, exact_dot, ints
 MOST_YARDS = 16
 """Beyond so many kinds, the flow has one yard with the best of each."""
 NEW_PAIRS, KEPT_PAIRS = 8, 6
+FINER, FINEST = 6, 10_000
+"""Cost scaling cuts its error by the one each time, down to a dear shift over the other."""
 
 
 class Flow(NamedTuple):
@@ -46,54 +45,80 @@ class Flow(NamedTuple):
     """For each kind."""
 
 
-def flows(board: Board, goal: Goal) -> Iterator[Flow]:
+def flows(board: Board, goal: Goal, cores: int = 1) -> Iterator[Flow]:
     """Ever better flows, each with a true bound on a goal without limits. The last is optimal."""
     instance = board.instance
     counts, orders = instance.counts, len(instance.orders)
     yard_of = np.arange(len(instance.kinds)) * (len(instance.kinds) <= MOST_YARDS)
     amounts = np.append(counts, np.bincount(yard_of, instance.kinds[:, COUNT]).astype(np.int64))
     size, own = len(amounts), np.arange(orders)
-    again = _pairs(instance, own, own)
-    again = again.take((counts > 1) & _can_follow(instance, own, own))
+    again = _pairs(instance, own, own).take((counts > 1) & _can_follow(instance, own, own))
     leave = Arcs(own, own, goal.per_left - instance.orders[:, COST])
-    fixed = Arcs.joined(leave, again, _yard_arcs(instance, goal, yard_of))
-    capacity = np.full(len(fixed.tails), FAR)
-    capacity[orders : orders + len(again.tails)] = counts[again.tails] - 1
+    fixed = Arcs.joined(again, leave, _yard_arcs(instance, goal, yard_of))
+    repeats, idle, every = len(again.tails), len(again.tails) + orders, np.arange(len(fixed.tails))
 
-    driven = [pair for duty in board.best.repeats for pair in pairwise(duty.stops)]
-    pairs = _pairs(
-        instance, *ints([pair for pair in driven if pair[0] != pair[1]]).reshape(-1, 2).T
-    )
+    driven = [(a, b) for duty in board.best.repeats for a, b in pairwise(duty.stops) if a != b]
+    pairs = _pairs(instance, *ints(driven).reshape(-1, 2).T)
     nothing = np.zeros((orders, 1), np.int64)
-    found = best_pairs(instance, counts, Worth(nothing, nothing, 1), NEW_PAIRS, board.halt)
-    shortest = None
+    found = best_pairs(instance, counts, Worth(nothing, nothing, 1), NEW_PAIRS, board.halt, cores)
+    usual = board.extent.shift
+    error = goal.per_left if board.best.loads < instance.loads else usual + goal.per_vehicle
+    prices, shortest = np.zeros(2 * size, np.int64), None
+    used = np.zeros(len(fixed.tails) + len(pairs.tails), np.int64)
     while True:
         board.check()
-        pairs = Arcs.joined(pairs, _pairs(instance, found.tails, found.heads)).distinct()
-        arcs = Arcs.joined(fixed, pairs)
-        room = np.append(capacity, np.full(len(pairs.tails), FAR))
-        graph = arcs._replace(heads=arcs.heads + size)
-        solved = min_cost_flow(np.append(amounts, -amounts), graph, room)
-        assert solved is not None
-        used, potentials = solved[0], solved[1] - solved[1][orders]
-        leaving, entering = -potentials[:size], potentials[size:]
-        worth = Worth(-leaving[:orders, None], -entering[:orders, None], 1)
-        found = best_pairs(instance, counts, worth, NEW_PAIRS, board.halt)
+        pairs = Arcs.joined(pairs, _pairs(instance, found.tails, found.heads))
+        distinct = np.sort(np.unique(pairs.keys(), return_index=True)[1])
+        used = np.append(used, 0 * found.tails)[np.append(every, distinct + len(every))]
+        arcs = Arcs.joined(fixed, pairs := pairs.take(distinct))
+        room = np.append(counts[again.tails] - 1, np.full(len(arcs.tails) - repeats, FAR))
+        graph, errors = arcs._replace(heads=arcs.heads + size), _errors(error, usual // FINEST)
+        start = Shipment(used, prices)
+        used, prices = ship(np.append(amounts, -amounts), graph, room, start, errors, board.halt)
+        prices -= prices[orders]
+        entering = -prices[size:]
+        worth = Worth(-prices[:orders, None], -entering[:orders, None], 1)
+        found = best_pairs(instance, counts, worth, NEW_PAIRS, board.halt, cores)
         board.check()
-        length, below = exact_dot(arcs.lengths, used), np.minimum(found.least, 0)
-        is_driven = (used > 0) & (np.arange(len(used)) >= orders)
-        bound = instance.loaded + length + exact_dot(below, counts)
-        yield Flow(arcs.take(is_driven), used[is_driven], leaving, entering, bound, yard_of)
-        if not below.any():
+        if np.abs(prices).max() > 8 * FAR:
+            raise OverflowError("the flow's prices are out of range")
+
+        # Whatever the prices of entering, no load leaves for less than its cheapest arc.
+        net = arcs.lengths - entering[arcs.heads]
+        leaving = np.append(prices[:orders] + found.least, np.full(size - orders, 32 * FAR))
+        np.minimum.at(leaving, arcs.tails[repeats:], net[repeats:])
+        saved = np.minimum(net[:repeats] - leaving[again.tails], 0)
+        bound = exact_dot(leaving + entering, amounts) + exact_dot(saved, room[:repeats])
+        length, is_driven = exact_dot(arcs.lengths, used), used > 0
+        is_driven[repeats:idle] = False
+        yield Flow(
+            arcs.take(is_driven),
+            used[is_driven],
+            leaving,
+            entering,
+            instance.loaded + bound,
+            yard_of,
+        )
+        if not (wrong := np.count_nonzero(found.least < 0)):
             return
+        # Scaling again pays only while most prices are out, and none is far out.
+        error = -int(found.least.min())
+        error *= 2 * wrong > orders and error <= 2 * usual
         # Dropping pairs only after progress rules out cycling.
         if shortest is None or length < shortest:
-            slack = pairs.lengths - leaving[pairs.tails] - entering[pairs.heads]
+            slack = (net - prices[arcs.tails])[len(every) :]
             kept = [best_of_each(ends, slack, KEPT_PAIRS) for ends in pairs[:2]]
-            pairs, shortest = (
-                pairs.take(np.concatenate([*kept, np.flatnonzero(slack == 0)])),
+            which = np.unique(np.concatenate([*kept, np.flatnonzero(slack <= 0)]))
+            pairs, used, shortest = (
+                pairs.take(which),
+                used[np.append(every, which + len(every))],
                 length,
             )
+
+
+def _errors(largest: int, least: int) -> Iterator[int]:
+    while (largest := largest // FINER) > least:
+        yield largest
 
 
 def exact_goal(board: Board) -> Goal:
