@@ -126,11 +126,19 @@ def test_date_and_time_in_two_columns(job):
     ]
 
 
-def test_a_record_of_trips_is_a_timetable(job):
-    orders = "from,to,started_at,ended_at\nB,C,2026-03-05 08:00:00,2026-03-05 08:01:00"
-    with pytest.warns(pillion.PillionWarning, match="'ended_at' are not used"):
+def test_equipment_binds_only_where_vehicles_have_any(job):
+    orders = "from,to,Equipment\nB,C,Reefer"
+    assert job(orders, vehicles=1).problem.fleet.needs == [set()]
+    assert job(orders, vehicles="name,has\nT,box").problem.fleet.needs == [{"reefer"}]
+
+
+@pytest.mark.parametrize("header", ["started_at,ended_at", "starttime,stoptime"])
+def test_a_record_of_trips_is_a_timetable(job, header):
+    start, end = header.split(",")
+    orders = f"from,to,{header}\nB,C,2026-03-05 08:00:00,2026-03-05 08:01:00"
+    with pytest.warns(pillion.PillionWarning, match=f"'{end}' are not used"):
         assert windows(job(orders, vehicles=1)) == [[8 * H, 8 * H, None, None]]
-    column = {"earliest": "started_at", "latest": "started_at", "drop_latest": "ended_at"}
+    column = {"earliest": start, "latest": start, "drop_latest": end}
     assert windows(job(orders, vehicles=1, column=column)) == [[8 * H, 8 * H, None, 8 * H + 60]]
 
 

@@ -96,6 +96,16 @@ def test_addresses_in_one_column_or_several(examples, orders, places):
     assert length(pd.DataFrame([orders]), places=places) == expected > 0
 
 
+def test_an_address_that_places_lists_is_not_looked_up(examples):
+    orders = {"from_street": "Nowhere Lane", "from_no": 3, "from_town": "Millbrook"}
+    places = pd.read_csv(examples / "town" / "places.csv")
+    keywords = {"osm": examples / "town" / "town.osm", "home": "Garage"}
+    expected = pillion.Job([("Bakery", "School")], places=places, **keywords).solve().length
+    places = places.replace("Bakery", "Nowhere Lane 3, Millbrook")
+    job = pillion.Job(pd.DataFrame([orders | {"to": "School"}]), places=places, **keywords)
+    assert job.solve().length == expected and "from" not in job.report.tables[0].roles
+
+
 def test_a_vehicles_home_as_an_address(examples):
     town = {"orders": [("Baker Street 14", "Mill Road 5")], "osm": examples / "town" / "town.osm"}
     vehicles = pd.DataFrame({"name": ["T"], "depot street": "Market St", "depot number": 21})

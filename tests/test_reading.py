@@ -298,12 +298,12 @@ def test_coordinates_in_the_orders(cli, orders):
 
 
 def test_named_ends_with_coordinates(cli):
-    header = "from_id,from_name,from_x,from_y,to_id,to_name,to_x,to_y\n"
-    orders = header + "1,P,0,0,2,Q,3,4\n2,Q,3,0,1,P,0,0"
+    header = "end,from_id,from_name,from_x,from_y,to_id,to_name,to_x,to_y\n"
+    orders = header + "8:00,1,P,0,0,2,Q,3,4\n9:00,2,Q,3,0,1,P,0,0"
     for home in ("P", "1", "0,0"):
         result = cli("solve o.csv --format json --home", home, o_csv=orders)
         assert (result.plan()["loaded"], result.plan()["empty"]) == (8, 4)
-        assert "one name at several positions" in result.err
+        assert "one name at several positions" in result.err and "not used: 'end'" in result.err
 
 
 def test_rows_at_zero_and_swapped_rows_are_named(cli):

@@ -5,6 +5,15 @@ from pillion.read.tables.names import tidy
 from pillion.read.tables.table import Table
 
 
+def is_in_address(table: Table, role: str, prefix: str) -> bool:
+    """Whether the column that would name a place is just one part of an address in several."""
+    parts = [
+        table.found.get(prefix + part)
+        for part in ("street", "address", "number", "postcode", "town")
+    ]
+    return any(parts[:2]) and sum(map(bool, parts)) > 1 and table.found[role] in parts
+
+
 def read_addresses(table: Table, prefix: str) -> list[Address | None]:
     """None for a row that has none."""
     main = next((prefix + part for part in ("street", "address") if prefix + part in table), None)

@@ -9,7 +9,8 @@ import numpy as np
 from pillion.model.arrays import Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH
-from pillion.read.addresses import read_addresses
+from pillion.read.addresses import is_in_address, read_addresses
+from pillion.read.osm.request import Address
 from pillion.read.places import Places
 from pillion.read.tables.content import BLANKS
 from pillion.read.tables.coordinates import (
@@ -66,7 +67,12 @@ class Atlas:
         UNKNOWN is a fault that has been reported. NOWHERE is blank, where that `is_optional`,
         or where the row should have had coordinates.
         """
-        cells = {role: table.column(role) if role in table else None for role in ends}
+        named = [
+            r
+            for r in ends
+            if r in table and not (self._looks_up and is_in_address(table, r, ends[r]))
+        ]
+        cells = {role: table.column(role) if role in named else None for role in ends}
         found = {role: self._listed_in(table, role, cells[role]) for role in ends}
         lacking = {role: ends[role] for role in ends if (found[role] == UNKNOWN).any()}
         located = self._coordinates(table, lacking) if self.places else {}
@@ -157,8 +163,6 @@ class Atlas:
         has_position: bool, is_optional: bool,
     ) -> None:  # fmt: skip
         addresses = read_addresses(table, prefix) if self._looks_up else []
-        # A column that is part of the address is no name besides.
-        is_part = list(table.used.values()).count(table.used.get(role, -1)) > 1
         rows = np.flatnonzero(found == UNKNOWN)
         known = self._add_written(
             [cells[row] for row in rows] if cells else [], partial(_row, table, rows)
@@ -166,9 +170,7 @@ class Atlas:
         for row in rows.tolist():
             cell, where = cells[row] if cells else "", partial(table.where, row)
             if addresses and (address := addresses[row]):
-                name = "" if is_part else tidy(cell)
-                assert self.places
-                found[row] = self.places.add_address(name or str(address), address, where)
+                found[row] = self._at_address(tidy(cell), address, where)
             elif cell not in known:
                 found[row] = known[cell] = self._find(cell, where)
             else:
@@ -179,6 +181,12 @@ class Atlas:
                 found[row] = NOWHERE
             else:
                 self._reading.fault(where(), partial(self._why_unknown, cell))
+
+    def _at_address(self, name: str, address: Address, where: Callable[[], str]) -> int:
+        assert self.places
+        if 0 <= (listed := self.names.match(str(address))) < self._listed:
+            return listed
+        return self.places.add_address(name or str(address), address, where)
 
     def _find(self, text: str, where: Callable[[], str]) -> int:
         if self._looks_up and self.places and tidy(text) and not self.names.has(text):

@@ -20,6 +20,7 @@ from pillion.read.inputs import Inputs
 from pillion.read.options import flag, is_count
 from pillion.read.tables.content import Known
 from pillion.read.tables.grid import filled_cells
+from pillion.read.tables.headers import STRONG, fit
 from pillion.read.tables.layout import read_table
 from pillion.read.tables.names import tidy
 from pillion.read.tables.numbers import NumberReader
@@ -137,10 +138,22 @@ class FleetReader:
         return Fleet(
             [vehicle for vehicle in vehicles if vehicle.count],
             *(earliest, latest, drop_earliest, drop_latest, load_time, unload_time),
-            equipment(self._orders, "needs", reading),
+            self._needs(),
             self._day,
             self._inputs.minimize == "vehicles",
         )
+
+    def _needs(self) -> list[frozenset[str]]:
+        """A header such as Equipment binds only where the vehicles have any."""
+        orders = self._orders
+        is_guess = (
+            "needs" not in orders.flagged
+            and "needs" in orders
+            and fit(orders.title("needs"), orders.kind.roles["needs"]) < STRONG
+        )
+        if is_guess and "has" not in self._vehicles:
+            return [frozenset()] * len(orders)
+        return equipment(orders, "needs", self._reading)
 
     def _hours(self) -> Spans:
         table = self._vehicles

@@ -7,7 +7,7 @@ from pillion.model.problem import Problem
 from pillion.model.report import Report, TableReport
 from pillion.read.inputs import Inputs
 from pillion.read.options import flag, is_fleet
-from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.columns import wanted_for
 from pillion.read.tables.content import Sample
 from pillion.read.tables.headers import meanings_of
 from pillion.read.tables.reading import Reading, counted, listing, quoted
@@ -78,28 +78,27 @@ def _unused(table: Table) -> list[int]:
 
 def warn_of_unused(inputs: Inputs, orders: Table, reading: Reading) -> None:
     """Times that a plan will not keep are too easily taken as kept."""
-    header, rows = orders.header or [], orders.start
-    timed = {
-        at for role, found in orders.found.items() if role.endswith(_CLOCK_ROLES) for at in found
-    }
-    columns = [
-        at for at in (_unused(orders) if header else ())
-        if at < 200 and (sample := Sample(rows, at)).cells and (at in timed or sample.are_moments)
-    ]  # fmt: skip
+    header, found = orders.header or [], orders.found.items()
+    timed = {at for role, columns in found if role.endswith(_CLOCK_ROLES) for at in columns}
+    unused = {at: orders.sample(at) for at in _unused(orders) if header and at < 200}
     if not is_fleet(inputs):
-        if columns:
-            titles = listing(header[at] for at in columns)
+        given = [
+            at for at, each in unused.items() if each.are_moments or (at in timed and each.cells)
+        ]
+        if titles := listing(header[at] for at in given):
             warn(f"{orders.name}: times and needs are not used ({titles}); {_FOR_A_FLEET}")
         for name in ("load_time", "unload_time", "vehicle_cost"):
             if getattr(inputs, name) is not None:
                 warn(f"{flag(name)} is not used; {_FOR_A_FLEET}")
         return
-    for at in columns:
-        is_drop = bool(meanings_of(header[at]) & {"drop", "deliver", "end", "to", "unloading"})
-        role = "drop_latest" if is_drop else "latest"
-        if wanted_for(role, orders.kind, reading) != NO_COLUMN and (
-            is_drop or "latest" not in orders.flagged
-        ):
+    for at, sample in unused.items():
+        meanings = meanings_of(header[at])
+        is_drop = meanings & {"drop", "deliver", "end", "to", "unloading"}
+        role = "load_time" if "service" in meanings else "drop_latest" if is_drop else "latest"
+        is_time = sample.are_moments or (
+            sample.have_digits and (at in timed or "service" in meanings)
+        )
+        if is_time and not wanted_for(role, orders.kind, reading):
             warn(
                 f"{orders.name}: the times in {quoted(header[at])} are not used; if they are to be "
                 f"kept, name their role, as in --column {role}={at + 1}"

@@ -9,6 +9,7 @@ from pillion.read.contest import read_contest
 from pillion.read.inputs import Inputs
 from pillion.read.options import flag
 from pillion.read.source import decode_marked
+from pillion.read.tables.formats import refuse_text
 from pillion.read.tables.reading import quoted
 from pillion.read.tsplib import is_tsplib, read_tsplib
 
@@ -37,7 +38,11 @@ def read_whole(data: bytes, name: str, inputs: Inputs) -> tuple[Problem, str] | 
             raise InputError(f"--case: {name} is a TSPLIB file, which holds one case")
         return read_tsplib(text, name, end, inputs.open), name
 
-    cases, number = read_contest(data, name), 1 if inputs.case is None else inputs.case
+    try:
+        cases, number = read_contest(data, name), 1 if inputs.case is None else inputs.case
+    except InputError:
+        refuse_text(text, name)  # other files begin with numbers too
+        raise
     if not 1 <= number <= len(cases):
         raise InputError(f"{name} has {len(cases)} case(s), so there is no case {number}")
     case, where = cases[number - 1], f"{name}, case {number}"

@@ -45,6 +45,10 @@ _BY_TEXT = {
         "a Solomon instance, whose vehicles carry several loads at once",
         "Pillion needs a table of orders with from and to",
     ),
+    r"\d+([ \t]+\d+){2}\s+0([ \t]+-?\d+){8}\s*\n1([ \t]+-?\d+){8}\s*\n": (
+        "a Li and Lim instance, whose vehicles carry several loads at once",
+        "Pillion needs a table of orders with from and to",
+    ),
     r"(c\b.*\n)*p sp \d+ \d+": (
         "a DIMACS graph",
         "give rows of from, to and length, with --oneway",

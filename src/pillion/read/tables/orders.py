@@ -58,10 +58,8 @@ def prefer_typed_names(table: Table, reading: Reading) -> None:
     if not table.header or table.flagged & {"from", "to"} or not has_coordinates(table, "from_"):
         return
     typed = {tidy(name).casefold() for name in reading.names}
-    sides = [
-        [at for at, cell in enumerate(table.header[:200]) if is_on_side(cell, role)]
-        for role in ("from", "to")
-    ]
+    labels = [at for at in range(len(table.header[:200])) if not table.sample(at).are_moments]
+    sides = [[at for at in labels if is_on_side(table.header[at], role)] for role in ("from", "to")]
     pairs = list(zip(*(table.found.get(role, ()) for role in ("from", "to")), strict=False))
     pairs = list(dict.fromkeys([*pairs, *zip(*sides, strict=False)]))
     for pair in pairs if len(pairs) > 1 else ():

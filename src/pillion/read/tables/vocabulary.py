@@ -70,7 +70,8 @@ MEANINGS = {
     "descarga",
     "start": "start started starting starts begin open opens poczatek poczatkowy poczatkowa "
     "poczatkowe startowy wynajmu rozpoczecia beginn anfang debut inicio",
-    "end": "end ended ending ends finish close closes koniec koncowy koncowa koncowe zwrotu "
+    "end": "end ended stoptime ending ends finish close closes koniec koncowy koncowa koncowe "
+    "zwrotu "
     "zakonczenia ende fin",
     "first": "1 a",
     "second": "2 b",
@@ -142,7 +143,7 @@ _FROM = _role(
     "from origin source pickup pickupat pickupfrom collectfrom collection skad od zrodlo odbior "
     "odbioru zaladunek zaladunku nadanie nadania von loadplace loadsite shipfrom",
     "start begin src orig tail u z poczatek poczatkowy poczatkowe startowy node1 collect loading "
-    "sender nadawca de city1 place1 anode fnode",
+    "sender nadawca de city1 place1 airport1 anode fnode",
     f"{FROM_SIDE} from? address|town?",
     f"{FROM_SIDE} number",
 )
@@ -150,7 +151,7 @@ _TO = _role(
     "to destination target drop dropoff delivery deliverto dokad do cel dostawa dostawy "
     "rozladunek rozladunku docelowy docelowe nach shipto",
     "end finish dst dest head v koniec koncowy koncowe meta node2 deliver unloading recipient "
-    "odbiorca a city2 place2 bnode tnode",
+    "odbiorca a city2 place2 airport2 bnode tnode",
     f"{TO_SIDE} to? address|town?",
     f"{TO_SIDE} number",
 )
@@ -161,13 +162,14 @@ _COUNT = _role(
     "ileladunkow ladunki tripcount numtrips numloads ntrips truckloads moves anzahl fahrten fuhren "
     "ladungen anzahlfahrten anzahlfuhren anzahlladungen quantite voyages trajets rotations "
     "nombredevoyages nombredetrajets nbvoyages cantidad viajes cargas numerodeviajes",
-    "amount n times howmany pallets units pieces pcs demand palety liczbapalet iloscpalet sztuk "
+    "amount n cnt times howmany pallets units pieces pcs demand palety liczbapalet iloscpalet "
+    "sztuk "
     "sztuki szt menge paletten stuck nombre nb qte palettes palets volume flow",
 )
 _ORDER_NAME = _role(
     "name ordername jobname nazwa nazwazlecenia",
     "order job label title reference ref customer client description id zlecenie zamowienie "
-    "nrzlecenia numerzlecenia orderno jobno ordernumber jobnumber klient opis loadid loadno "
+    "nrzlecenia numerzlecenia orderno jobno ordernumber jobnumber klient opis load loadid loadno "
     "loadnumber ride rideid tripid rentalid shipment booking auftrag auftragsnummer auftragsnr "
     "referencenumber kunde commande nom pedido cliente referencia nombre",
 )
