@@ -6,7 +6,7 @@ the trips are chosen, so where ways are missing this may fail.
 
 import numpy as np
 
-from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, sum_by
+from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.solver.network import EmptyLegs, Network, Trips
 from pillion.travel.line import along_line
@@ -16,9 +16,10 @@ def quick_round(network: Network, balanced: Trips | None) -> Trips | None:
     """Connects `balanced` trips, or else pairs near drops and pickups off first."""
     drops, pickups = network.legs.drops, network.legs.pickups
     places = np.append(drops, np.where(pickups == ANYWHERE, drops[0], pickups))
-    line = np.lexsort((places, along_line(network.legs.travel, places)))
+    along = along_line(network.legs.travel, places)
+    line = np.lexsort((places, along))
     drop_at, pickup_at = np.split(np.argsort(line), [len(drops)])
-    trips = balanced or _pair_off(network, drop_at, pickup_at)
+    trips = balanced or _pair_off(network, along[line], drop_at, pickup_at)
 
     # One trip from each component hands its pickup on to the next along the line.
     arcs, counts = trips.arcs, trips.counts.copy()
@@ -38,15 +39,15 @@ def quick_round(network: Network, balanced: Trips | None) -> Trips | None:
     return trips if (trips.arcs.lengths < NO_WAY).all() else None
 
 
-def _pair_off(network: Network, drop_at: Ints, pickup_at: Ints) -> Trips:
+def _pair_off(network: Network, along: Ints, drop_at: Ints, pickup_at: Ints) -> Trips:
     """Balanced trips of length -1, made within ever longer stretches of the line."""
     sides = [(drop_at, network.supply.copy()), (pickup_at, network.demand.copy())]
     waiting = [np.argsort(at) for at, _ in sides]
     made, counts, level = [], [], 0
     while len(waiting[0]):
-        level += 1
-        stretches = (len(drop_at) + len(pickup_at) >> level) + 1
-        cells = [at[nodes] >> level for (at, _), nodes in zip(sides, waiting, strict=True)]
+        stretch = ints(np.cumsum(np.diff(along >> level, prepend=along[0] >> level) > 0))
+        level, stretches = level + 2, int(stretch[-1]) + 1
+        cells = [stretch[at[nodes]] for (at, _), nodes in zip(sides, waiting, strict=True)]
         loads = [left[nodes] for (_, left), nodes in zip(sides, waiting, strict=True)]
         totals = [sum_by(*side, stretches) for side in zip(cells, loads, strict=True)]
         paired, ends = np.minimum(*totals), []

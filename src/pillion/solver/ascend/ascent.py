@@ -16,7 +16,7 @@ ROUNDS, STEPS = 12, 150
 """Each round takes so many steps on a few arcs, and then holds the best duals against all."""
 FIRST_STRIDE, LAST_STRIDE, MOMENTUM = 0.2, 0.004, 0.9
 MAX_PRICE = 2**54
-SUSPECTS_PER_BLOCK = 100_000
+SUSPECTS_PER_BLOCK, MAX_BLOCKS = 100_000, 16
 
 
 class Ascent:
@@ -37,7 +37,7 @@ class Ascent:
             return
         nothing = flow.prices._replace(pickups=0 * flow.prices.pickups)
         near = [network.candidates(prices, ARCS_PER_NODE) for prices in (nothing, flow.prices)]
-        candidates = self._candidates(flow.trips.arcs, *near)
+        candidates = self._candidates(flow.trips.arcs, self._backwards(), *near)
         # Without prices first: that finds the arcs between clusters, and gives an early bound.
         for _ in range(ROUNDS):
             duals = candidates.duals(0 * network.supply)
@@ -64,6 +64,9 @@ class Ascent:
         for arcs in duals.suspects(self._blocks):
             reduced = duals.reduced(arcs)
             seen += len(reduced)
+            if self._blocks == 1 and seen > 10 * SUSPECTS_PER_BLOCK:
+                self._blocks = MAX_BLOCKS  # a moat round most groups makes most arcs suspects
+                return (yield from self._prove(candidates, duals))
             arcs, left = arcs.take(reduced < 0), reduced[reduced < 0]
             np.minimum.at(worst, arcs.tails, left)
             np.minimum.at(worst_into, arcs.heads, left)
@@ -71,12 +74,20 @@ class Ascent:
             short.append(arcs.take(_worst(arcs.heads, left, worst_into)))
             yield 5000 + len(reduced) // 4
         if seen > self._blocks * SUSPECTS_PER_BLOCK:
-            self._blocks *= 4
+            self._blocks = min(4 * self._blocks, MAX_BLOCKS)
         self.bound = max(self.bound, -(-(duals.value + exact_dot(worst, supply)) // self._scale))
         candidates = self._candidates(candidates.arcs, *short)
         ranks = np.maximum(duals.reduced(candidates.arcs), 0) // self._scale
         self.hints = Hints(candidates.arcs, ranks, None)
         return candidates
+
+    def _backwards(self) -> Arcs:
+        """Arcs against the known round. Without them moats would pile up along it."""
+        network = self._network
+        leaves, enters = network.ends(self._known.arcs)
+        drops = np.unique(network.drop_group, return_index=True)[1]
+        pickups = np.unique(network.pickup_group, return_index=True)[1]
+        return network.legs.arcs(drops[enters], pickups[leaves])
 
     def _candidates(self, *parts: Arcs) -> Candidates:
         arcs = Arcs.joined(self._known.arcs, *parts)

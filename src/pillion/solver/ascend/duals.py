@@ -7,6 +7,7 @@ at its ends and the moats that it enters; such a shortfall is taken off for ever
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -76,7 +77,7 @@ class Duals:
         """Every usable arc with less than nothing left, among others. More blocks give fewer."""
         network, scale = self._network, self._scale
         at = self.stretches[0][network.drop_group]
-        for drops in np.array_split(np.argsort(at, kind="stable"), min(blocks, len(at))):
+        for drops in self._in_blocks(at, blocks):
             most = self._charges(at[drops[:1]], at[drops[-1:]], network.pickup_group)
             bonus, limits = (
                 -(-(self.prices.pickups + most) // scale),
@@ -85,6 +86,27 @@ class Duals:
             between = drops, np.arange(len(bonus))
             for arcs in network.legs.cheapest(bonus, limits, between=between):
                 yield arcs.take(network.usable(arcs))
+
+    def _in_blocks(self, at: Ints, count: int) -> list[Ints]:
+        """The drops along the line, cut so that each block lies within moats as deep as can be."""
+        drops = np.argsort(at, kind="stable")
+        own = self._sets[self._network.drop_group[drops[:-1]], moats.DEPTH]
+        shared = np.where(np.diff(at[drops]) == 0, own, self._shared[0, at[drops[:-1]]]).astype(
+            float
+        )
+
+        def best_cut(start: int, end: int) -> tuple[float, int]:
+            if len(depths := shared[start : end - 1]) < 3:
+                return -1, end
+            lefts, rights = np.minimum.accumulate(depths), np.minimum.accumulate(depths[::-1])[::-1]
+            sizes = np.arange(2, end - start - 1)
+            gains = sizes * lefts[:-2] + sizes[::-1] * rights[2:] - (end - start) * lefts[-1]
+            return gains.max(), start + sizes[gains.argmax()]
+
+        cuts = [0, len(drops)]
+        for _ in range(count - 1):
+            cuts = sorted({*cuts, max(starmap(best_cut, pairwise(cuts)))[1]})
+        return np.split(drops, cuts[1:-1])
 
     def _charges(self, firsts: Ints, lasts: Ints, enters: Ints) -> Ints:
         """The moats round each group of `enters` that do not hold a whole stretch of the line."""
