@@ -261,11 +261,12 @@ def zipped(name, content):
         (zipped("doc.kml", KML), ""),
         (json.dumps({"data": {"stations": STATIONS}}), ""),
         ("WKT,name\nPOINT (9 50),Yard\nPOINT (9 51),Pit", ""),
+        ("name,lat,y,x\nYard,,50,9\nPit,,51,9", "--metric great-circle"),
         ("osmid,y,x\nYard,50,9\nPit,51,9", "--metric great-circle"),
         ("stop_id,stop_name,stop_lat,stop_lon\nYard,The yard,50,9\nPit,The pit,51,9", ""),
         ("Ort;Breitengrad;Längengrad\nYard;50,0;9,0\nPit;51,0;9,0", ""),
     ],
-    ids=range(9),
+    ids=range(10),
 )  # fmt: skip
 def test_forms_of_places(cli, places, flags):
     result = cli(f"{ON_PLACES} {flags}", p_csv=places, o_csv="from,to\nYard,Pit")

@@ -27,10 +27,10 @@ def read_bytes(path: str) -> bytes:
     try:
         stream = sys.stdin.buffer if is_piped else open(path, "rb")  # noqa: SIM115
         try:
-            if not is_piped:
-                check_size(path, os.path.getsize(path))
+            expected = 0 if is_piped else os.path.getsize(path)
+            check_size(path, expected)
             chunks, size = [], 0
-            while chunk := stream.read(_CHUNK):
+            while chunk := stream.read(max(_CHUNK, expected - size)):  # one piece needs no joining
                 chunks.append(chunk)
                 check_size(path, size := size + len(chunk))
         finally:

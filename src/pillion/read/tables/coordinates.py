@@ -30,8 +30,12 @@ class Coordinates(NamedTuple):
 
 
 def has_coordinates(table: Table, prefix: str) -> bool:
-    pairs = ("lat", "lon"), ("x", "y"), ("latlon",)
-    return any(all(prefix + axis in table for axis in pair) for pair in pairs)
+    return any(_pairs_in(table, prefix)) or prefix + "latlon" in table
+
+
+def _pairs_in(table: Table, prefix: str) -> list[bool]:
+    """Whether there are both of lat and lon, and both of x and y."""
+    return [all(prefix + axis in table for axis in pair) for pair in (("lat", "lon"), ("x", "y"))]
 
 
 def parse_point(text: str, is_lonlat: bool) -> list[float] | None:
@@ -48,9 +52,9 @@ def read_coordinates(
     table: Table, prefix: str, on_earth: bool | None, wants_z: bool, reading: Reading
 ) -> Coordinates:
     """`on_earth` says whether latitude and longitude are wanted; None leaves it to the table."""
-    if all(prefix + axis in table for axis in ("lat", "lon")) or prefix + "x" in table:
+    if any(pairs := _pairs_in(table, prefix)):
         is_lonlat = _is_on_earth(table, prefix, on_earth)
-        axes = ["lon", "lat"] if is_lonlat and prefix + "lat" in table else ["x", "y"]
+        axes = ["lon", "lat"] if is_lonlat and pairs[0] else ["x", "y"]
         if is_lonlat and not table.header and axes[0] == "x":
             axes.reverse()
         roles = [prefix + axis for axis in axes]
@@ -102,9 +106,7 @@ def check_bounds(
 
 
 def _is_on_earth(table: Table, prefix: str, wanted: bool | None) -> bool:
-    has_degrees, has_plane = (
-        all(prefix + axis in table for axis in pair) for pair in (("lat", "lon"), ("x", "y"))
-    )
+    has_degrees, has_plane = _pairs_in(table, prefix)
     if wanted is None and has_degrees and has_plane:
         raise InputError(
             f"{table.name}: there are both x, y and lat, lon; "

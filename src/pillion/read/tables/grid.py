@@ -143,8 +143,9 @@ class TextGrid(Grid):
             return False
         if '"' in text:
             return any(islice(_rows(text, self.separator, self.name, False), limit, None))
-        blanks = re.finditer(f"\n[ \t{re.escape(self.separator)}]*(?=\n)", "\n" + text)
-        return lines - sum(1 for _ in blanks) > limit
+        blanks = re.finditer(f"\n[ \t{re.escape(self.separator)}]*(?=\n)", text)
+        is_first_blank = not text[: text.find("\n")].strip(f" \t{self.separator}")
+        return lines - is_first_blank - sum(1 for _ in blanks) > limit
 
 
 def cell_text(value: object) -> str:

@@ -111,6 +111,8 @@ def _labelled(rows: list[Row], size: int, width: int) -> SquareLayout | None:
             if shared > most and not is_entry and not is_chance:
                 padded = header + [""] * (column + 1 - len(header))
                 most, layout = shared, SquareLayout(at + 1, column, padded)
+            if most >= len(rows) - 1:  # none can do better
+                return layout
     is_good = layout and 2 * most >= len(rows) - layout.top and 2 * most + 4 >= size
     return layout if is_good else None
 
