@@ -7,11 +7,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from pillion.model.arrays import Arcs, Floats, Ints, exact_dot, ints
+from pillion.model.arrays import Arcs, Floats, Ints, best_of_each, exact_dot, ints
 from pillion.solver.ascend.duals import Candidates, Duals
 from pillion.solver.network import Flow, Hints, Network, Trips
 
-ARCS_PER_NODE = 4
+ARCS_PER_NODE, HALVINGS = 4, 4
 ROUNDS, STEPS = 12, 150
 """Each round takes so many steps on a few arcs, and then holds the best duals against all."""
 FIRST_STRIDE, LAST_STRIDE, MOMENTUM = 0.2, 0.004, 0.9
@@ -29,6 +29,7 @@ class Ascent:
         # Prices need finer steps than whole ticks where legs are only a few ticks long.
         self._scale = max(1, min(4096, MAX_PRICE // 16 // (known.length + 1)))
         self._blocks = 1
+        self._duals: Duals | None = None
 
     def steps(self) -> Iterator[int]:
         """Raise the bound, giving the work done at each pause."""
@@ -37,7 +38,7 @@ class Ascent:
             return
         nothing = flow.prices._replace(pickups=0 * flow.prices.pickups)
         near = [network.candidates(prices, ARCS_PER_NODE) for prices in (nothing, flow.prices)]
-        candidates = self._candidates(flow.trips.arcs, self._backwards(), *near)
+        candidates = self._candidates(flow.trips.arcs, self._between_components(), *near)
         # Without prices first: that finds the arcs between clusters, and gives an early bound.
         for _ in range(ROUNDS):
             duals = candidates.duals(0 * network.supply)
@@ -77,17 +78,32 @@ class Ascent:
             self._blocks = min(4 * self._blocks, MAX_BLOCKS)
         self.bound = max(self.bound, -(-(duals.value + exact_dot(worst, supply)) // self._scale))
         candidates = self._candidates(candidates.arcs, *short)
+        self._duals = duals
         ranks = np.maximum(duals.reduced(candidates.arcs), 0) // self._scale
         self.hints = Hints(candidates.arcs, ranks, None)
         return candidates
 
-    def _backwards(self) -> Arcs:
-        """Arcs against the known round. Without them moats would pile up along it."""
-        network = self._network
-        leaves, enters = network.ends(self._known.arcs)
-        drops = np.unique(network.drop_group, return_index=True)[1]
-        pickups = np.unique(network.pickup_group, return_index=True)[1]
-        return network.legs.arcs(drops[enters], pickups[leaves])
+    def _between_components(self) -> Arcs:
+        """Short arcs from each component of the flow to a few others, found by random halving."""
+        network, random, found = self._network, np.random.default_rng(0), []
+        count, component = network.components(self._flow.trips.arcs)
+        leaves, enters = component[network.drop_group], component[network.pickup_group]
+        drops = np.sort(best_of_each(leaves, random.permutation(len(leaves)), 3))
+        for half in random.random((HALVINGS, count)) < 0.5:
+            for side in (half, ~half):
+                between = drops[side[leaves[drops]]], np.flatnonzero(~side[enters])
+                if all(map(len, between)):
+                    found += network.legs.cheapest(0 * network.demand, count=1, between=between)
+        return Arcs.joined(*found)
+
+    def sets(self, most: int) -> list[Ints]:
+        """After the steps: the groups inside each moat round at most so many."""
+        if not self._duals:
+            return []
+        firsts, ends = self._duals.stretches
+        line = np.argsort(firsts[: self._network.groups])
+        wanted = (self._duals.widths > self._scale // 16) & (ends - firsts <= most)
+        return [line[first:end] for first, end in zip(firsts[wanted], ends[wanted], strict=True)]
 
     def _candidates(self, *parts: Arcs) -> Candidates:
         arcs = Arcs.joined(self._known.arcs, *parts)

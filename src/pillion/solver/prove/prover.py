@@ -8,7 +8,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from pillion.model.arrays import Arcs, Floats, ints
+from pillion.model.arrays import Arcs, Floats, best_of_each, ints
 from pillion.solver.ascend.ascent import Ascent
 from pillion.solver.control import Control
 from pillion.solver.join import join
@@ -22,6 +22,8 @@ from pillion.solver.prove.rounding import nearest_flow
 from pillion.solver.prove.separate import light_sets
 
 MAX_POOL = 200_000
+MAX_SEED = 200
+"""The ascent's moats round up to so many groups are the LP's first cuts."""
 RESTARTS, RESCALING = 4, 64
 GAVE_UP = "the LP solver failed on part of the search, also with scaled costs; a gap may remain"
 
@@ -54,6 +56,7 @@ class Prover:
         self._hints: Hints | None = None
         self._next_rounding = 0
         self._ascended = -math.inf
+        self._seeds: list[Cut] = []
 
     @property
     def bound(self) -> float:
@@ -88,6 +91,10 @@ class Prover:
                 yield work
             self.raise_bound(ascent.bound)
             self._ascended = ascent.bound
+            if hints := ascent.hints:
+                self._lp.add_arcs(hints.arcs.take(best_of_each(hints.arcs.tails, hints.ranks, 4)))
+                cuts = (leaving_cut(self._network, groups) for groups in ascent.sets(MAX_SEED))
+                self._seeds = list(cuts)
         counted = 0
         for _ in self._search():
             yield self._lp.work - counted + 1
@@ -101,6 +108,7 @@ class Prover:
         if self.best:
             self._lp.add_arcs(self.best.arcs)
         self._lp.start_from(self._flow.trips)
+        self._lp.add_cuts(self._lp.unknown(self._seeds))
         while node := self._current:
             try:
                 for side in (yield from self._explore(node)):
