@@ -16,6 +16,8 @@ import osmium
 from data import PILLION, measure, print_header, print_row
 from generate import write_rows
 
+from pillion.travel.streets.search import warm_up
+
 BENDS, BLOCKS, STEP = 4, 5, 0.003
 """Nodes between two junctions, blocks in a way, and degrees between streets."""
 
@@ -80,6 +82,7 @@ def main():
         if not extract.exists():
             write_extract(extract, side, scratch)
         os.environ["XDG_CACHE_HOME"] = folder
+        warm_up()
 
         def job(count, width, *, by_address=False):
             first = (side - width) // 2
