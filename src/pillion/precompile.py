@@ -2,11 +2,13 @@
 
 from pillion.fleet.warm_up import warm_up as warm_up_fleets
 from pillion.solver.warm_up import warm_up as warm_up_rounds
+from pillion.travel.streets.search import warm_up as warm_up_streets
 
 
 def precompile() -> None:
     warm_up_rounds()
     warm_up_fleets()
+    warm_up_streets()
 
 
 if __name__ == "__main__":

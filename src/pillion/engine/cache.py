@@ -20,6 +20,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 
 from pillion.model.folders import cache_folder
 
@@ -44,13 +45,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs, and far quicker than a refresh
         for folder in folders():
             path = os.path.join(folder, self._name(signature, context))
             with suppress(Exception), open(path, "rb") as file:
                 digest, content = file.read(32), file.read()
                 if digest == self._digest(content):
                     return CompileResult._rebuild(context, *pickle.loads(content))  # noqa: SLF001
+        context.refresh()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

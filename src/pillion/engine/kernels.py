@@ -17,6 +17,7 @@ from pillion.engine.cache import KernelCache, folders, is_writable  # noqa: E402
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_KERNELS = set[Any]()
 
 
 def kernel(function: Function) -> Function:
@@ -25,7 +26,7 @@ def kernel(function: Function) -> Function:
     Kernels allocate nothing: callers pass their work arrays in. That halves the compile time and
     spares the reference counting that would dominate small helpers.
     """
-    dispatcher = njit(**_OPTIONS)(function)
+    _KERNELS.add(dispatcher := njit(**_OPTIONS)(function))
     dispatcher._cache = KernelCache(function, _OPTIONS)  # noqa: SLF001
     # Else a kernel is compiled again for each constant that another one passes to it.
     resolve = dispatcher.get_call_template
@@ -62,7 +63,7 @@ class _Compiling(event.Listener):  # type: ignore[misc]
             STOPWATCH.resume()
 
     def _is_own(self, compiling: Any) -> bool:
-        return str(compiling.data["dispatcher"].py_func.__module__ or "").startswith("pillion.")
+        return compiling.data["dispatcher"] in _KERNELS
 
 
 event.register("numba:compile", _Compiling())

@@ -7,6 +7,7 @@ import numpy as np
 
 from pillion.fleet.generate import Generation
 from pillion.fleet.roster import Duty, Roster, make_duty
+from pillion.model.stopwatch import STOPWATCH
 
 NEARLY_WHOLE = 0.95
 NOISE = 0.1
@@ -20,8 +21,11 @@ def dive(
     master, fixed = generation.master, Counter[Duty]()
     chosen_for = np.count_nonzero(master.left)
     master.keep(np.ones(len(master.shares), dtype=bool), must_fit=True)
+    took = 0.0
     while master.vehicles > 0.01:
-        quota = max(1, int(share * np.minimum(master.shares, 1).sum()))
+        # The steps get quicker as they go, so all the rest take about this one's over the share.
+        began, hurried = STOPWATCH.now(), 2 * took / max(generation.board.seconds_left, 1e-3)
+        quota = max(1, int(max(share, hurried) * np.minimum(master.shares, 1).sum()))
         shares = master.shares.copy()
         used = np.flatnonzero(shares)
         for column in used[np.argsort(-shares[used] - NOISE * rng.random(len(used)))].tolist():
@@ -39,4 +43,5 @@ def dive(
             generation.rechoose_arcs()
         generation.run(rounds, pace)
         yield Roster(fixed)
+        took = STOPWATCH.now() - began
     yield Roster(fixed)

@@ -16,6 +16,7 @@ from pillion.fleet.master.lp import Master, Scales
 from pillion.fleet.pairs import Worth
 from pillion.fleet.price.quick import QuickPricer
 from pillion.model.arrays import Floats, Ints
+from pillion.model.stopwatch import STOPWATCH
 
 FIRST_PACE, LAST_PACE = 0.3, 0.1
 SETTLED, MOST_STRETCHES = 1e-3, 40
@@ -44,7 +45,7 @@ def guide_from(board: Board, flow: Flow, goal: Goal) -> Guide:
     driving = float(cells[:, TIME] @ amounts[is_between]) / instance.loads
     per_load = driving + float(np.average(orders[:, SPAN], weights=instance.counts))
     hours = float(np.minimum(kinds[:, LATE] - kinds[:, EARLY], kinds[:, SPAN]).max())
-    loads_per_shift = min(hours / max(per_load, 1e-9) + 1, instance.loads)
+    loads_per_shift = min(max(hours, 0) / max(per_load, 1e-9) + 1, instance.loads)
     price = float(costs.astype(float) @ amounts) / instance.loads
     price = max(price, board.best.empty_cost(instance) / instance.loads / 4, 0.1)
     price += goal.per_vehicle / loads_per_shift
@@ -58,7 +59,7 @@ class Generation:
     def __init__(
         self, board: Board, master: Master, guide: Guide, rng: np.random.Generator
     ) -> None:
-        self._board, self._rng, self.master = board, rng, master
+        self.board, self._rng, self.master = board, rng, master
         instance, size = master.instance, len(master.left)
         self.pricer = QuickPricer(instance, guide.scales.loads_per_shift, rng, board.halt)
         worth = Worth(-guide.leaving[:size, None], -guide.entering[:size, None], 1)
@@ -66,20 +67,21 @@ class Generation:
 
     def run(self, rounds: int, pace: float, steps: int = 2) -> None:
         for _ in range(rounds):
-            self._board.check()
+            self.board.check()
             self.pricer.add_shifts(self.master)
             self.master.solve(pace, steps)
 
-    def converge(self, stretch: int) -> Iterator[bool]:
-        """Until the LP's value settles, with a pause every so many rounds."""
+    def converge(self, stretch: int, seconds: float = math.inf) -> Iterator[bool]:
+        """Until the LP's value settles or the time is spent, with a pause every so many rounds."""
         master, values, pace = self.master, [math.inf], FIRST_PACE
         size = master.scales.price * int(master.left.sum())
+        began = STOPWATCH.now()
         for turn in range(MOST_STRETCHES):
             self.run(stretch, pace)
             self.rechoose_arcs()
             values.append(master.estimate())
             change = abs(values[-1] - values[-2]) / size
-            if turn > 2 and change < SETTLED:
+            if (turn > 2 and change < SETTLED) or STOPWATCH.now() > began + seconds:
                 return
             pace = max(pace * (0.6 if change < 0.05 else 1), LAST_PACE)
             yield True

@@ -1,5 +1,6 @@
 """Why loads are left, in words that a dispatcher can act on."""
 
+from pillion.fleet.instance import EARLY, LATE
 from pillion.fleet.prepare.model import Model
 from pillion.fleet.prepare.reach import Obstacle
 from pillion.model.arrays import NO_WAY
@@ -34,6 +35,10 @@ def obstacle_text(model: Model, order: int, obstacle: Obstacle) -> str:
     if cause == "late" and arrival > fleet.drop_latest[order]:
         closes = int(fleet.drop_latest[order])
         return _too_late(model, f"no {vehicle} can bring it to {drop}", arrival, closes)
+    for kind, (row, *_) in zip(model.instance.kinds.tolist(), model.rows, strict=True):
+        # Where nothing can make it wait, a vehicle's longest shift was folded into its finish.
+        if cause == "back" and kind[LATE] == limit == kind[EARLY] + fleet.vehicles[row].shift:
+            cause, time, limit = "shift", time - kind[EARLY], fleet.vehicles[row].shift
     if cause == "shift":
         return (
             f"it takes {duration_text(time)} with the way there and back; "

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -69,13 +70,18 @@ class _Search:
         self._is_over = False
 
     def run(self) -> None:
-        planning, proving = Turns(), Turns()
-        planning.add("plan", self._plan(), 3 if self._cores == 1 else 1)
-        if self._cores == 1:
-            planning.add("improve", self._improvers[1].steps(), 0.3)
-            self._work(planning, proves=True)
-            return
+        proving = Turns()
+        planning = Turns() if self._cores > 1 else proving
+        if self._guide.scales.loads_per_shift <= LONGEST_DIVED:
+            planning.add("plan", chain(self._price(), self._dive(), self._improve()), 2)
+        else:
+            planning.add("plan", self._improve(), 2)
+            if not self._is_single or self._board.best.loads < self._board.instance.loads:
+                proving.add("price", self._price())
         proving.add("improve", self._improvers[1].steps(), 0.15)
+        if planning is proving:
+            self._work(proving, proves=True)
+            return
         with ThreadPoolExecutor(1, "pillion") as other_core:
             pending = other_core.submit(self._work, planning, proves=False)
             with suppress(Stopped):
@@ -116,22 +122,25 @@ class _Search:
         self._goals = set(tasks)
         return True
 
-    def _plan(self) -> Task:
-        board, root, guide = self._board, self._root, self._guide
-        board.stage = "price"
-        yield from root.converge(12)
+    def _price(self) -> Task:
+        root, guide = self._root, self._guide
+        self._board.stage = "price"
+        yield from root.converge(12, self._board.seconds_left / 2)
         self._settled = root.master.copy_of(self._goal)
         prizes = root.master.duals[: len(guide.prizes)].copy()
         advice = Advice(guide._replace(prizes=prizes), root.related())
         for improver in self._improvers:
             improver.advice = advice
-        if guide.scales.loads_per_shift <= LONGEST_DIVED:
-            board.stage = "dive"
-            fixed = Roster()
-            for fixed in dive(root, 0.05, 8, 0.25, self._rngs[0]):  # noqa: B007
-                yield True
-            board.offer(filled(board.instance, fixed))
-        board.stage = "improve"
+
+    def _dive(self) -> Task:
+        board, fixed = self._board, Roster()
+        board.stage = "dive"
+        for fixed in dive(self._root, 0.05, 8, 0.25, self._rngs[0]):  # noqa: B007
+            yield True
+        board.offer(filled(board.instance, fixed))
+
+    def _improve(self) -> Task:
+        self._board.stage = "improve"
         yield from self._improvers[0].steps()
 
     def _prove(self, goal: Goal, settled: Master, graphs: tuple[Graph, Graph]) -> Task:
@@ -139,7 +148,7 @@ class _Search:
         generation = Generation(board, settled.copy_of(goal), self._guide, self._rngs[3])
         generation.rechoose_arcs()
         if self._goal.per_vehicle or goal.may_leave:
-            yield from generation.converge(8)
+            yield from generation.converge(8, board.seconds_left / 4)
         yield from Prover(board, generation, self._pricer, graphs).steps()
 
     def _search_day(self, graph: Graph) -> Task:

@@ -103,7 +103,7 @@ def flows(board: Board, goal: Goal, cores: int = 1) -> Iterator[Flow]:
             return
         # Scaling again pays only while most prices are out, and none is far out.
         error = -int(found.least.min())
-        error *= 2 * wrong > orders and error <= 2 * usual
+        error *= bool(2 * wrong > orders and error <= 2 * usual)
         # Dropping pairs only after progress rules out cycling.
         if shortest is None or length < shortest:
             slack = (net - prices[arcs.tails])[len(every) :]

@@ -13,6 +13,7 @@ from pillion.fleet.improve.routes import (
     KIND,
     LEAVE_BY,
     LONGEST,
+    MISSED,
     NEXT,
     ORDER,
     PREV,
@@ -38,9 +39,19 @@ BLINK = 50
 
 @kernel
 def anneal(
-    state: Routes, near: Ints, work: Ints, chain: Ints, memo: Ints, rounds: int, heat: float
+    state: Routes,
+    near: Ints,
+    work: Ints,
+    chain: Ints,
+    memo: Ints,
+    rounds: int,
+    heat: float,
+    urge: int,
 ) -> None:
-    """`work` has three rows with room for every node."""
+    """`work` has three rows with room for every node.
+
+    A load gains `urge` in weight for each round that it is left, until an easier one makes way.
+    """
     table, nodes, routes, _ = state
     loose, queue, waiting_loads = work[0], work[1], work[2]
     for _ in range(rounds):
@@ -49,13 +60,15 @@ def anneal(
             if nodes[node, ROUTE] < 0:
                 waiting_loads[left] = node
                 left += 1
+                nodes[node, MISSED] = min(nodes[node, MISSED] + urge, nodes[node, WORTH] // 2)
         seed = 2 * len(routes) + draw(memo, len(nodes) - 2 * len(routes))
         if left and draw(memo, 2):
             seed = waiting_loads[draw(memo, left)]
         count, waiting = _ruin(state, near, seed, loose, queue, memo)
-        change = 0
+        change = relief = 0
         for at in range(count):
             change += nodes[loose[at], WORTH]
+            relief -= nodes[loose[at], MISSED]
         for at in range(min(left, MOST_RETRIED)):
             other = at + draw(memo, left - at)
             loose[count], waiting_loads[other] = waiting_loads[other], waiting_loads[at]
@@ -68,10 +81,11 @@ def anneal(
                 refresh(table, nodes, routes, nodes[tail, ROUTE])
                 waiting = enqueue(nodes, queue, enqueue(nodes, queue, waiting, tail), load)
                 change -= nodes[load, WORTH]
+                relief += nodes[load, MISSED]
         descend(state, near, queue, waiting, chain)
         for route in range(len(routes)):
             change += routes[route, COST] - routes[route, KEPT_COST]
-        is_kept = change <= -heat * math.log((draw(memo, 2**30) + 1) / 2**30)
+        is_kept = change - relief <= -heat * math.log((draw(memo, 2**30) + 1) / 2**30)
         if is_kept:
             memo[ABOVE_BEST] += change
         settle(state, is_kept)

@@ -16,14 +16,15 @@ from pillion.fleet.instance import COST, Instance
 from pillion.fleet.master.lp import Master
 from pillion.fleet.roster import Duty, Roster
 from pillion.model.arrays import Ints, ints
+from pillion.model.stopwatch import STOPWATCH
 
 DIVE_LOADS, LOCAL_LOADS = (50, 320), (60, 400)
 """A part has between so many loads, and at least a few shifts."""
 LONGEST_DIVED = 40
 """With more loads to a shift than this, a dive rarely pays."""
 WARMING_ROUNDS, ROUNDS_PER_LOAD = 12, 6
-HEAT = 0.03, 0.4
-"""Of the annealing at its start, as a share of an ordinary empty leg."""
+POLISHING, REHEATING = (0.03, 0.4), (0.7, 2.0)
+"""The heat of the annealing at its start, as a share of an ordinary empty leg."""
 
 
 LEAST_SHARES = np.array([0.2, 0.5])
@@ -41,7 +42,8 @@ class Improver:
 
     def __init__(self, board: Board, goal: Goal, advice: Advice, rng: np.random.Generator) -> None:
         self._board, self._goal, self.advice, self._rng = board, goal, advice, rng
-        self._stalls = 0
+        self._patience, self._rate = 2.0, 0.0
+        """How much longer than a polish a long run is, and the last run's rounds a second."""
 
     def steps(self) -> Iterator[bool]:
         """Never ends."""
@@ -63,18 +65,24 @@ class Improver:
                     best = new
                 yield True
                 began = thread_time()
-            self._stalls = self._stalls + (not way) if best is old else self._stalls // 2
             spent, won = 0.97 * spent, 0.97 * won
 
     def _anneal(self, part: Instance, old: Roster, guide: Guide) -> Iterator[Roster | None]:
-        search = LocalSearch(part, old, self._goal, guide, self._rng)
-        usual = guide.scales.price - self._goal.per_vehicle / guide.scales.loads_per_shift
-        heat = usual * _between(self._rng, *HEAT)
-        rounds = int(
-            ROUNDS_PER_LOAD * min(part.loads, 1000) * _between(self._rng, 0.3, 1 + self._stalls)
-        )
-        for call, done in enumerate(search.run(rounds, heat)):
-            yield search.best() if done == 1 or call % 16 == 1 else None
+        """Either a short polish, or a long run from a heat that forgets much of the plan."""
+        rng, scales = self._rng, guide.scales
+        usual = scales.price - self._goal.per_vehicle / scales.loads_per_shift
+        rounds, heat = ROUNDS_PER_LOAD * min(part.loads, 1000), usual * _between(rng, *POLISHING)
+        if self._rate and rng.random() < min(0.7, (scales.loads_per_shift / LONGEST_DIVED) ** 2):
+            is_whole = part.loads == self._board.instance.loads
+            self._patience *= 2 if is_whole else 1.05
+            rounds, heat = int(rounds * self._patience), usual * _between(rng, *REHEATING)
+            rounds = int(min(rounds, 0.8 * self._rate * max(self._board.seconds_left, 0) + 1))
+        may_gain = old.loads < part.loads <= 1.05 * old.loads + 1
+        urge = int(usual / 30 + 1) * (may_gain and rng.random() < 0.5)
+        search, began = LocalSearch(part, old, self._goal, guide, rng), STOPWATCH.now()
+        for call, done in enumerate(search.run(rounds, heat, urge)):
+            yield search.best() if done == 1 or call % 8 == 1 else None
+        self._rate = rounds / max(STOPWATCH.now() - began, 1e-3)
 
     def _dive(self, part: Instance, old: Roster, guide: Guide) -> Iterator[Roster | None]:
         goal = self._goal._replace(may_leave=part.loads, most=part.most_vehicles)

@@ -72,14 +72,14 @@ class LocalSearch:
         settle(self._state, True)
         self._near, self._memo = _nearest(self._state, rng), ints([int(rng.integers(2**62)), 0])
 
-    def run(self, rounds: int, heat: float) -> Iterator[float]:
+    def run(self, rounds: int, heat: float, urge: int = 0) -> Iterator[float]:
         """Cools from `heat` over so many rounds, and pauses often with the share that is done."""
         size = len(self._state.nodes)
         work, chain = np.zeros((3, size), np.int64), np.zeros((DEPTH, 4), np.int64)
         calls = max(8, rounds * size // STEPS)
         for call in range(calls):
             now = heat / COOLING ** (call / calls)
-            anneal(self._state, self._near, work, chain, self._memo, rounds // calls + 1, now)
+            anneal(self._state, self._near, work, chain, self._memo, rounds // calls + 1, now, urge)
             yield (call + 1) / calls
 
     def best(self) -> Roster:

@@ -13,9 +13,10 @@ FREE, SPENT, LEAVE_BY = range(11, 14)
 """Of the route up to and with a node, as in `Drive`."""
 START_BY, REST, DONE = range(14, 17)
 """Of the route from a node on: its latest start, its time without waiting, its earliest end."""
-KEPT, BEST, ENTERING, QUEUED = range(17, 21)
-"""The next node before this round, and in the best plan; the flow's price; a mark."""
-NODE_FIELDS = 21
+KEPT, BEST, ENTERING, QUEUED, MISSED = range(17, 22)
+"""The next node before this round, and in the best plan; the flow's price; a mark; and
+what a load has gained in weight by being left."""
+NODE_FIELDS = 22
 KIND, LONGEST, COST, KEPT_COST, TOUCHED = range(5)
 """A route."""
 

@@ -76,7 +76,8 @@ class QuickPricer:
             if longest < FAR:
                 orders = self._instance.orders
                 order = self._rng.choice(np.flatnonzero(master.left))
-                begins = self._rng.integers(orders[order, EARLY], orders[order, LATE] + 1)
+                early, late = orders[order, EARLY : LATE + 1].tolist()
+                begins = early + self._rng.random() * (late - early)
                 leaves = int(begins - self._rng.random() * (longest - orders[order, SPAN]))
                 start = max(start, min(leaves, finish - longest))
                 finish = start + longest

@@ -69,7 +69,7 @@ class Prover:
             if turn or len(self._branches) > 1:
                 self._generation.rechoose_arcs()
                 self._generation.run(4 if turn else 15, 0.1, 4)
-            for _ in range(SPARSE_PASSES * (len(master.left) > FEW_ORDERS)):
+            for _ in range((SPARSE_PASSES if turn else 3) * (len(master.left) > FEW_ORDERS)):
                 yield True
                 if self._is_close(self._pass(self._generation.pricer.graphs), 0.5):
                     break
