@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 import pytest
-from oracle import KINDS, Instance, floyd_warshall, hard_job, street_grid
+from oracle import KINDS, Instance, floyd_warshall, hard_job, random_instance, street_grid
 from test_stages import Staged, sparse, staged  # noqa: F401
 
 import pillion
@@ -268,3 +268,13 @@ def test_a_walk_without_repeats_can_be_driven(kind, monkeypatch):
     monkeypatch.setattr(euler, "MANY_ARCS", 0)
     for case, _, known in with_rounds(kind):
         case.replay(known)
+
+
+@pytest.mark.parametrize("kind", ["two-way", "one-way"])
+def test_the_least_detour_is_a_bound_and_often_the_whole_gap(kind):
+    is_exact = []
+    for case in (Staged(random_instance(seed, kind, states=40)) for seed in range(250)):
+        if case.is_carriable and case.flows and (flow := case.flows[-1]).bound < case.empty:
+            assert flow.bound + flow.detour <= case.empty
+            is_exact.append(flow.bound + flow.detour == case.empty)
+    assert sum(is_exact) > 0.3 * len(is_exact) > 10

@@ -85,7 +85,7 @@ def test_balance_bounds_and_join_gives_a_round(kind, sparse):
         assert case.flows or case.empty == math.inf
         for flow in case.flows:
             assert case.network.balances(flow.trips)
-            assert flow.bound <= case.empty
+            assert flow.bound + flow.detour <= case.empty
             if trips := join(case.network, flow.trips, flow.prices, Control()):
                 case.replay(trips)
             else:

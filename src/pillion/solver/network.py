@@ -68,6 +68,8 @@ class Flow(NamedTuple):
     trips: Trips
     prices: Prices
     bound: int
+    detour: int = 0
+    """What connecting is known to add to the bound."""
 
 
 class Hints(NamedTuple):

@@ -27,7 +27,7 @@ def run_stages(network: Network, loads: Loads, control: Control, settings: Setti
 
     flow = None
     for flow in balance(network, control):
-        control.raise_bound(flow.bound)
+        control.raise_bound(flow.bound + flow.detour)
         control.balanced = flow.trips
         # Where balancing takes a while, its early flows are worth having as plans.
         is_better = not control.best or flow.trips.length < 0.998 * control.best.length

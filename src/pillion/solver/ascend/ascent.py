@@ -85,7 +85,8 @@ class Ascent:
 
     def _between_components(self) -> Arcs:
         """Short arcs from each component of the flow to a few others, found by random halving."""
-        network, random, found = self._network, np.random.default_rng(0), []
+        network, random = self._network, np.random.default_rng(0)
+        found: list[Arcs] = []
         count, component = network.components(self._flow.trips.arcs)
         leaves, enters = component[network.drop_group], component[network.pickup_group]
         drops = np.sort(best_of_each(leaves, random.permutation(len(leaves)), 3))

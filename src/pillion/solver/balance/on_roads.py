@@ -9,6 +9,7 @@ from pillion.engine.unions import Unions
 from pillion.model.arrays import Arcs, Ints, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.solver.balance.apart import flow_apart
+from pillion.solver.balance.detours import least_detour
 from pillion.solver.control import Control
 from pillion.solver.network import Flow, Network, Prices, Trips
 from pillion.travel.roads import Roads
@@ -53,7 +54,10 @@ def flow_on_roads(network: Network, roads: Roads, control: Control) -> Flow | No
     tails, heads = ints([way.drop for way in ways]), ints([way.pickup for way in ways])
     # Every road with flow is tight, so a way's length is the sum of its two prices.
     lengths = prices.drops[tails] + prices.pickups[heads]
-    return Flow(Trips.of(Arcs(tails, heads, lengths), ints(counts)), prices, network.value(prices))
+    trips, detour = Trips.of(Arcs(tails, heads, lengths), ints(counts)), 0
+    if network.components(trips.arcs)[0] > 1:
+        detour = least_detour(network, np.append(drops, pickups), arcs, flows, potentials)
+    return Flow(trips, prices, network.value(prices), detour)
 
 
 def _large_flow(supply: Ints, arcs: Arcs, control: Control) -> tuple[Ints, Ints] | None:
