@@ -6,7 +6,8 @@ BIN := $(VENV)/bin
 
 run: $(VENV)/installed
 	$(BIN)/pillion < examples/contest.in
-	$(BIN)/pillion solve examples/villages/orders.csv --roads examples/villages/roads.csv --home Depot
+	$(BIN)/pillion solve examples/haulage/orders.csv --places examples/haulage/places.csv \
+	    --vehicles examples/haulage/trucks.csv --speed 50km/h --load-time 30min --unload-time 20min
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest

@@ -18,6 +18,7 @@ BLOCK = re.compile(r"```(sh|python)\n(.*?)```(?:\n\n```(?:text|json)\n(.*?)```)?
 def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch, capsys):
     text = page.read_text("utf-8")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / ".venv").symlink_to(Path(sys.executable).parent.parent)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     names = {}

@@ -1,4 +1,4 @@
-"""The shortest round for one vehicle carrying one load at a time, with a proof."""
+"""Plans vehicles that carry one load at a time, and proves how good the plan is."""
 
 # Names load on first use, so that the contest program never pays for NumPy, or even for typing.
 TYPE_CHECKING = False

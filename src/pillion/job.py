@@ -88,9 +88,9 @@ def solve(
     """The shortest round from `home` that carries every load, or the best within the time limit.
 
     `orders` are rows of (from, to), optionally with a count and a name, or a DataFrame. The round
-    finishes at home, at `end`, or if `open` at its last drop. `time_limit` is in seconds and binds
-    once a first plan exists; None runs until the proof. `progress` is called on this thread, about
-    ten times a second. Ctrl-C raises `Interrupted`, which holds the best plan so far.
+    finishes at home, at `end`, or if `open` at its last drop. `time_limit` is in seconds, without
+    compiling; None runs until the proof. `progress` is called on this thread, about ten times a
+    second. Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
     settings = Settings(time_limit, seed, threads, progress)
     if hasattr(orders, "columns"):

@@ -33,7 +33,8 @@ def run() -> None:
     if threading and threading.active_count() > 1:
         # The result is out; a search that is still compiling or solving is not waited for.
         os._exit(status)
-    gc.freeze()  # spares a last collection over everything that was loaded
+    if status != BAD_INPUT:
+        gc.freeze()  # spares a last collection over everything that was loaded
     sys.exit(status)
 
 
@@ -70,6 +71,9 @@ def _dispatch(arguments: list[str], started: float) -> int:
     if is_piped or (arguments[:1] == ["contest"] and is_plain):
         return run_contest(path)
 
+    from pillion.engine.room import guard_imports
+
+    guard_imports()
     from pillion.cli.commands import run_command
 
     return run_command(arguments, started)

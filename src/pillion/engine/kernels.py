@@ -8,7 +8,7 @@ from pillion.engine.room import need_room
 from pillion.model.arrays import Ints
 from pillion.model.stopwatch import STOPWATCH
 
-need_room(400)  # LLVM
+need_room(320)  # LLVM
 
 from numba import njit, types  # noqa: E402
 from numba.core import event  # noqa: E402
