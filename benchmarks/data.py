@@ -77,7 +77,7 @@ def measure(command, stdin=os.devnull, cap=3600):
 
 def solve(arguments, *flags):
     """Pillion's run, and the totals of its plan."""
-    run = measure([PILLION, "solve", *arguments, "--format", "json", *flags])
+    run = measure([PILLION, "solve", *arguments, "--format", "json", "--quiet", *flags])
     if not run.is_complete:
         raise SystemExit(f"pillion failed on {arguments}")
     return run, json.loads(run.output.partition(b",\n")[0] + b"}")

@@ -75,7 +75,7 @@ if __name__ == "__main__":
             with tempfile.TemporaryDirectory() as folder:
                 job = write(Path(folder), rng=np.random.default_rng(options.seed))
                 for limit in limits:
-                    flags = "--time-limit", str(limit), "--quiet"
+                    flags = "--time-limit", str(limit)
                     run, plan = (
                         checked(job, Path(folder), *flags) if options.check else solve(job, *flags)
                     )

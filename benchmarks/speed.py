@@ -31,7 +31,9 @@ def checked(arguments, scratch, *flags):
     """Solve, then let `pillion check` replay the plan."""
     run, plan = solve(arguments, *flags)
     (scratch / "plan.json").write_bytes(run.output)
-    if not measure([PILLION, "check", str(scratch / "plan.json"), *arguments]).is_complete:
+    if not measure(
+        [PILLION, "check", "--quiet", str(scratch / "plan.json"), *arguments]
+    ).is_complete:
         raise SystemExit(f"the plan for {arguments} is not valid")
     return run, plan
 

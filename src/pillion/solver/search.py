@@ -39,7 +39,8 @@ def search(network: Network, flow: Flow, control: Control, settings: Settings) -
     prover.raise_bound(control.bound - frozen.length)
     improver = Improver(rest, flow.prices, control, int(settings.seed), publish)
     is_wide = first and first.length > (1 + WIDE_GAP) * prover.bound
-    steps = prover.steps(ascends=bool(is_scattered and is_wide and rest.groups > MANY_GROUPS))
+    ascends = bool(is_scattered and is_wide and rest.groups > MANY_GROUPS)
+    steps = prover.steps(ascends=ascends)
 
     def prove(turn: int) -> int:
         spent, published = 0, None
@@ -56,14 +57,15 @@ def search(network: Network, flow: Flow, control: Control, settings: Settings) -
     turn = spent = FIRST_TURN
     with ThreadPoolExecutor(1, "pillion") as other_core:
         while spent and not prover.is_proven:
-            known = prover.best
+            # With no proof in sight, a shorter round is worth more than a higher bound.
+            known, allowed = prover.best, spent * (1 + ascends)
             if turn < IMPROVE_FROM:
                 improved, spent = known, prove(turn)
             elif settings.cores > 1:
-                pending = other_core.submit(improver.run, spent, known, prover.take_hints())
+                pending = other_core.submit(improver.run, allowed, known, prover.take_hints())
                 spent, improved = prove(turn), pending.result()
             else:
-                improved, spent = improver.run(spent, known, prover.take_hints()), prove(turn)
+                improved, spent = improver.run(allowed, known, prover.take_hints()), prove(turn)
             prover.offer(improved)
             turn = min(2 * turn, LONGEST_TURN)
             control.stage = "prove" if improved is known else "improve"

@@ -32,12 +32,8 @@ def run_stages(network: Network, loads: Loads, control: Control, settings: Setti
         # Where balancing takes a while, its early flows are worth having as plans.
         is_better = not control.best or flow.trips.length < 0.998 * control.best.length
         is_slow = control.is_late or not network.legs.has_table
-        if (
-            flow.bound < flow.trips.length
-            and is_better
-            and is_slow
-            and not _is_scattered(network, flow)
-        ):
+        is_early = flow.bound < flow.trips.length
+        if is_early and is_better and is_slow and not _is_scattered(network, flow):
             _join(network, flow, control)
     if flow is None:
         return
