@@ -16,6 +16,7 @@ from pillion.fleet.board import Board
 from pillion.fleet.dive import dive
 from pillion.fleet.first import filled
 from pillion.fleet.flow.chains import roster_from
+from pillion.fleet.flow.hours import count_hours
 from pillion.fleet.flow.successors import exact_goal, flows
 from pillion.fleet.generate import Generation, guide_from
 from pillion.fleet.goal import Goal, extent_of, search_goal
@@ -27,6 +28,7 @@ from pillion.fleet.prepare.model import make_model
 from pillion.fleet.price import exact
 from pillion.fleet.price.exact import ExactPricer, TooManyLabels
 from pillion.fleet.prove.bound import certify
+from pillion.fleet.prove.circles import Circles
 from pillion.fleet.prove.counting import count_time
 from pillion.fleet.prove.listing import Lister
 from pillion.fleet.prove.prover import Prover
@@ -133,7 +135,22 @@ def test_every_flow_and_count_is_a_bound():
                 roster = roster_from(stage.instance, flow)
                 assert goal.value(stage.instance, roster) >= stage.least(goal)
         count_time(stage.board)
+        count_hours(stage.board)
         stage.assert_all_bounds_hold()
+
+
+def test_cutting_circles_is_a_bound_whatever_the_prices():
+    raised = 0
+    for stage in stages_of(range(7000, 7300)):
+        if stage.board.best.loads == stage.instance.loads:
+            circles, fleet = Circles(stage.board), stage.instance.most_vehicles
+            list(circles.steps())
+            stage.assert_all_bounds_hold()
+            sizes, goal = (len(stage.instance.orders), len(circles._sets)), Goal(1, 0, 0, 0, fleet)
+            prices = (stage.guide.scales.price * stage.rng.normal(size=size) for size in sizes)
+            assert circles.bound(*prices, (1, fleet))[0] <= stage.least(goal)
+            raised += len(circles._sets) > 0 and stage.board._bounds[goal] == stage.least(goal)
+    assert raised > 10
 
 
 def test_the_flow_solves_a_timetable_for_one_kind_of_vehicle():

@@ -44,6 +44,10 @@ class Board(Clock):
     def has_plan(self) -> bool:
         return self._has_plan
 
+    @property
+    def should_stop(self) -> bool:
+        return bool(self.halt[0]) or super().should_stop
+
     def cancel(self) -> None:
         super().cancel()
         self.halt[0] = 1

@@ -12,6 +12,7 @@ from pillion.fleet.board import Board
 from pillion.fleet.dive import dive
 from pillion.fleet.first import filled
 from pillion.fleet.flow.chains import roster_from
+from pillion.fleet.flow.hours import count_hours
 from pillion.fleet.flow.successors import Flow, exact_goal, flows
 from pillion.fleet.generate import Generation, guide_from, related_by_arcs
 from pillion.fleet.goal import Goal, search_goal
@@ -19,6 +20,7 @@ from pillion.fleet.graph import Graph, whole_graph
 from pillion.fleet.improve.improver import LONGEST_DIVED, Advice, Improver
 from pillion.fleet.master.lp import Master
 from pillion.fleet.price.exact import ExactPricer
+from pillion.fleet.prove.circles import MOST_ORDERS, Circles
 from pillion.fleet.prove.counting import count_time
 from pillion.fleet.prove.listing import MOST_LOADS
 from pillion.fleet.prove.prover import Prover
@@ -27,6 +29,7 @@ from pillion.fleet.roster import Roster
 from pillion.fleet.turns import Task, Turns
 from pillion.model.settings import Settings
 
+LONG_SHIFT = 15
 MOST_PRICED, MOST_ARCS = 10_000, 36_000_000
 """Beyond so many orders, or pairs that can follow each other, the bound stays the flow's."""
 
@@ -73,6 +76,7 @@ class _Search:
         proving = Turns()
         planning = Turns() if self._cores > 1 else proving
         if self._guide.scales.loads_per_shift <= LONGEST_DIVED:
+            self._board.stage = "price"
             planning.add("plan", chain(self._price(), self._dive(), self._improve()), 2)
         else:
             planning.add("plan", self._improve(), 2)
@@ -112,6 +116,12 @@ class _Search:
             and board.standing().loads_at_most == board.instance.loads
         ):
             tasks[EVERY_LOAD] = self._search_day(self._graphs[0])
+        if board.best.loads == board.instance.loads:
+            if board.counts_vehicles and "hours" not in turns:
+                turns.add("hours", self._count_hours())
+            is_long = self._guide.scales.loads_per_shift > LONG_SHIFT
+            if is_long and len(board.instance.orders) <= MOST_ORDERS and "circles" not in turns:
+                turns.add("circles", Circles(board).steps(), 2)
         if tasks.keys() != self._goals:
             count_time(board)
         for goal in self._goals - tasks.keys():
@@ -124,7 +134,6 @@ class _Search:
 
     def _price(self) -> Task:
         root, guide = self._root, self._guide
-        self._board.stage = "price"
         yield from root.converge(12, self._board.seconds_left / 2)
         self._settled = root.master.copy_of(self._goal)
         prizes = root.master.duals[: len(guide.prizes)].copy()
@@ -150,6 +159,10 @@ class _Search:
         if self._goal.per_vehicle or goal.may_leave:
             yield from generation.converge(8, board.seconds_left / 4)
         yield from Prover(board, generation, self._pricer, graphs).steps()
+
+    def _count_hours(self) -> Task:
+        count_hours(self._board)
+        yield True
 
     def _search_day(self, graph: Graph) -> Task:
         yield from DaySearch(self._board, self._guide, graph).steps()

@@ -141,8 +141,8 @@ def _can_follow(instance: Instance, tails: Ints, heads: Ints) -> Mask:
     return np.asarray(first[:, EARLY] + first[:, SPAN] + times <= second[:, LATE])
 
 
-def _yard_arcs(instance: Instance, goal: Goal, yard_of: Ints) -> Arcs:
-    """From each yard to the loads that may come first, back from the last, and to stay idle."""
+def yard_costs(instance: Instance, yard_of: Ints) -> Ints:
+    """From each yard to each order if it may come first, and back if it may come last; else FAR."""
     orders, size = instance.orders, len(instance.orders)
     costs = np.full((2, int(yard_of.max()) + 1, size), FAR)
     for kind, (_, _, start, finish, _, _, cost) in enumerate(instance.kinds.tolist()):
@@ -151,12 +151,18 @@ def _yard_arcs(instance: Instance, goal: Goal, yard_of: Ints) -> Arcs:
         done = np.maximum(orders[:, EARLY], start) + orders[:, SPAN] + back[:, TIME]
         is_last = instance.allowed[kind] & (done <= finish)
         first, last = costs[:, yard_of[kind]]
-        np.minimum(first, out[:, PAID] + cost + goal.per_vehicle, out=first, where=is_first)
+        np.minimum(first, out[:, PAID] + cost, out=first, where=is_first)
         np.minimum(last, back[:, PAID], out=last, where=is_last)
+    return costs
+
+
+def _yard_arcs(instance: Instance, goal: Goal, yard_of: Ints) -> Arcs:
+    """Out, back, and for staying idle."""
+    costs, size = yard_costs(instance, yard_of), len(instance.orders)
     (yards, firsts), (ends, lasts) = np.nonzero(costs[0] < FAR), np.nonzero(costs[1] < FAR)
     idle = np.arange(costs.shape[1]) + size
     return Arcs.joined(
-        Arcs(yards + size, firsts, costs[0, yards, firsts]),
+        Arcs(yards + size, firsts, costs[0, yards, firsts] + goal.per_vehicle),
         Arcs(lasts, ends + size, costs[1, ends, lasts]),
         Arcs(idle, idle, 0 * idle),
     )
