@@ -1,4 +1,4 @@
-"""Runs one peer on a fleet with a node for each load, and prints its shifts.
+"""Runs one peer on a fleet with a node for each load, and prints its plans as lists of shifts.
 
 python benchmarks/fleet_peers.py PEER MODEL.npz SECONDS
 
@@ -7,12 +7,20 @@ The first nodes are the kinds of vehicle. Each peer runs in a process of its own
 
 import json
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 
 
-def pyvrp(model, seconds, symmetric=True):
+def pyvrp(model, seconds):
+    """With and without symmetric neighbourhoods, on a core each."""
+    with ProcessPoolExecutor(2) as pool:
+        return [*pool.map(partial(_pyvrp, model, seconds), (True, False))]
+
+
+def _pyvrp(model, seconds, symmetric):
     import pyvrp
     from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxRuntime
@@ -51,10 +59,6 @@ def pyvrp(model, seconds, symmetric=True):
     ]
 
 
-def pyvrp_directed(model, seconds):
-    return pyvrp(model, seconds, symmetric=False)
-
-
 def ortools(model, seconds):
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
@@ -88,7 +92,7 @@ def ortools(model, seconds):
         while not routing.IsEnd(index := solution.Value(routing.NextVar(index))):
             nodes.append(manager.IndexToNode(index))
         shifts.append((kind, nodes))
-    return shifts
+    return [shifts]
 
 
 def vroom(model, seconds):
@@ -120,14 +124,11 @@ def vroom(model, seconds):
             vroom.Job(node, node, 0, busy, skills={needs}, time_windows=[windows[node]])
         )
     found = problem.solve(exploration_level=5, nb_threads=2, timeout=timedelta(seconds=seconds))
-    jobs = found.routes[found.routes["type"] == "job"]
-    return [
-        (kinds[vehicle], steps["location_index"].tolist())
-        for vehicle, steps in jobs.groupby("vehicle_id")
-    ]
+    jobs = found.routes[found.routes["type"] == "job"].groupby("vehicle_id")
+    return [[(kinds[vehicle], steps["location_index"].tolist()) for vehicle, steps in jobs]]
 
 
-PEERS = {"PyVRP": pyvrp, "PyVRP, directed": pyvrp_directed, "VROOM": vroom, "OR-Tools": ortools}
+PEERS = {"PyVRP": pyvrp, "VROOM": vroom, "OR-Tools": ortools}
 
 if __name__ == "__main__":
     peer, path, seconds = sys.argv[1:]

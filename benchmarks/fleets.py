@@ -57,15 +57,16 @@ def peer_model(problem, leaves_loads, path):
 def run_peer(peer, job, path, instance, orders):
     """Only the shifts that can really be driven count."""
     script = str(Path(__file__).with_name("fleet_peers.py"))
-    run = measure(
-        [sys.executable, script, peer, str(path), str(job.seconds)], cap=2 * job.seconds + 10
-    )
-    duties = Counter()
-    for kind, nodes in json.loads(run.output) if run.is_complete else ():
-        stops = tuple(orders[nodes].tolist())
-        if stops and (drive := driven(instance, kind, stops)):
-            duties[Duty(kind, stops, drive.cost)] += 1
-    return Roster(duties)
+    run = measure([sys.executable, script, peer, str(path), str(job.seconds)], cap=job.seconds + 15)
+    rosters = [Roster()]
+    for shifts in json.loads(run.output) if run.is_complete else ():
+        duties = Counter()
+        for kind, nodes in shifts:
+            stops = tuple(orders[nodes].tolist())
+            if stops and (drive := driven(instance, kind, stops)):
+                duties[Duty(kind, stops, drive.cost)] += 1
+        rosters.append(Roster(duties))
+    return min(rosters, key=lambda roster: roster.rank(False))
 
 
 def peer_cells(peers, job, loaded, plan, scratch):
