@@ -30,6 +30,7 @@ from pillion.fleet.price.exact import ExactPricer, TooManyLabels
 from pillion.fleet.prove.bound import certify
 from pillion.fleet.prove.circles import Circles
 from pillion.fleet.prove.counting import count_time
+from pillion.fleet.prove.few import search_few
 from pillion.fleet.prove.listing import Lister
 from pillion.fleet.prove.prover import Prover
 from pillion.fleet.prove.single import EVERY_LOAD, DaySearch
@@ -222,6 +223,17 @@ def test_the_search_of_one_vehicles_day_is_exact():
         stage.assert_all_bounds_hold()
         found += stage.board._bounds.get(EVERY_LOAD) == stage.least(EVERY_LOAD)
     assert found > 50
+
+
+@pytest.mark.parametrize("vehicles", [1, 3])
+def test_the_searches_without_prices_settle_everything(vehicles):
+    def limit_fleet(case):
+        case.vehicles = [row._replace(count=1) for row in case.vehicles[:vehicles]]
+
+    for stage in stages_of(range(8000, 8150), limit_fleet):
+        list(search_few(stage.board, stage.graphs))
+        stage.assert_all_bounds_hold()
+        assert not stage.board.open_goals()
 
 
 def test_local_search_and_the_dive_keep_every_rule_and_mostly_find_the_best():

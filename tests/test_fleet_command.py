@@ -98,12 +98,37 @@ def test_the_check_minds_every_rule(cli, line, files, message):
         ("", "from,to,earliest\nMill,Yard,15:30", "done at 16:32 at the earliest"),
         ("", "from,to,drop_latest\nMill,Yard,07:00", "bring it to Yard before 07:34"),
         ("", "from,to,earliest,drop_latest\nMill,Yard,09:00,09:30", "at Yard before 09:52"),
+        ("--shift 8min", "from,to\nMill,Yard", "needs 1 h 44 min"),
+        ("", "from,to,earliest\nMill,Yard,18:00", "done at 19:02 at the earliest"),
+        ("", "from,to,earliest,drop_latest\nMill,Yard,23:00,02:00", "write 26:00"),
         ("", "from,to,count,earliest,latest\nPit,Site,3,09:00,09:00", "add one"),
     ],
 )
 def test_a_load_that_is_left_has_a_reason(cli, flags, orders, reason):
     plan = planned(cli, f"{INPUTS} {flags}", o_csv=orders)
     assert plan["status"] == "optimal" and reason in plan["unserved"][0]["reason"]
+
+
+def test_the_reason_speaks_of_the_vehicle_that_comes_nearest(cli):
+    vehicles = "name,home,date\nMonday,Yard,2026-03-02\nTuesday,Yard,2026-03-03"
+    orders = "from,to,earliest,latest\nPit,Site,2026-03-03 05:00,2026-03-03 05:30"
+    plan = planned(cli, f"{INPUTS} --hours 06:00-14:00", v_csv=vehicles, o_csv=orders)
+    assert "Tuesday, cannot be at Pit before 2026-03-03 06:01:50" in plan["unserved"][0]["reason"]
+
+
+def test_a_quicker_road_is_pointed_out_and_taken(cli):
+    roads = "from,to,length (km),time (min)\nYard,Pit,10,60\nYard,Pit,11,10"
+    files = {"r_csv": roads, "o_csv": "from,to,latest\nPit,Yard,06:30"}
+    line = "o.csv --roads r.csv --vehicles v.csv"
+    assert "minimising time" in planned(cli, line, **files)["unserved"][0]["reason"]
+    assert planned(cli, f"{line} --minimize time", **files)["length"] == 22
+
+
+def test_vehicle_numbers_money_and_noes_are_not_misread(cli):
+    orders = "from,to,count,earliest,latest,needs\nPit,Site,3,09:00,09:00,no"
+    vehicles = "name,number,home,cost [EUR]\nT,17,Yard,500\nU,23,Yard,500"
+    result = cli(f"solve {INPUTS} --format json", **FILES | {"o_csv": orders, "v_csv": vehicles})
+    assert json.loads(result.out)["vehicles"] == 2 and "looks like money" in result.err
 
 
 def test_a_vehicle_without_hours_may_leave_the_day_before(cli):

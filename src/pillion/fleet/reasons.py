@@ -1,68 +1,103 @@
-"""Why loads are left, in words that a dispatcher can act on."""
+"""Why loads are left, in words that a dispatcher can act on. Times are those of a direct trip."""
 
-from pillion.fleet.instance import EARLY, LATE
+import numpy as np
+
+from pillion.fleet.instance import COL, ROW, TIME
 from pillion.fleet.prepare.model import Model
-from pillion.fleet.prepare.reach import Obstacle
-from pillion.model.arrays import NO_WAY
-from pillion.model.moments import duration_text, moment_text
+from pillion.fleet.prepare.table import no_way
+from pillion.model.arrays import NO_WAY, Ints, ints
+from pillion.model.fleet import FOREVER
+from pillion.model.moments import DAY, duration_text, moment_text
+from pillion.travel.timing import ByAxis, BySpeed, ByTable
+
+PICKUP, DROP, FINISH, SHIFT = range(4)
 
 
-def own_fault(model: Model, order: int) -> str:
-    """For an order of the problem that could not be kept by any vehicle anywhere."""
-    fleet, (pickup, drop, *_) = model.fleet, model.problem.orders[order]
-    if model.carrying[order] >= NO_WAY:
-        return f"no way leads from {pickup} to {drop}"
-    for opens, closes in (fleet.earliest, fleet.latest), (fleet.drop_earliest, fleet.drop_latest):
-        if opens[order] > closes[order]:
-            return "a window closes before it opens"
-    arrival = int(fleet.earliest[order] + fleet.load_time[order] + model.carrying[order])
-    return _too_late(model, f"it cannot be at {drop}", arrival, int(fleet.drop_latest[order]))
-
-
-def obstacle_text(model: Model, order: int, obstacle: Obstacle) -> str:
-    fleet, (pickup, drop, *_) = model.fleet, model.problem.orders[order]
-    cause, time, limit = obstacle
-    needs = fleet.needs[order]
-    vehicle = f"vehicle with {_words(needs)}" if needs else "vehicle"
-    if cause == "needs":
-        lacking = needs.difference(*(row.has for row in fleet.vehicles if row.count))
-        return f"no vehicle has {_words(lacking or needs)}" if needs else "there is no vehicle"
-    if cause == "way":
-        return f"no {vehicle} has a way to {pickup}, and on from {drop} to its end"
-    if cause == "late" and time > fleet.latest[order]:
-        return _too_late(model, f"no {vehicle} can be at {pickup}", time, int(fleet.latest[order]))
-    arrival = time + int(fleet.load_time[order] + model.carrying[order])
-    if cause == "late" and arrival > fleet.drop_latest[order]:
-        closes = int(fleet.drop_latest[order])
-        return _too_late(model, f"no {vehicle} can bring it to {drop}", arrival, closes)
-    for kind, (row, *_) in zip(model.instance.kinds.tolist(), model.rows, strict=True):
-        # Where nothing can make it wait, a vehicle's longest shift was folded into its finish.
-        if cause == "back" and kind[LATE] == limit == kind[EARLY] + fleet.vehicles[row].shift:
-            cause, time, limit = "shift", time - kind[EARLY], fleet.vehicles[row].shift
-    if cause == "shift":
-        return (
-            f"it takes {duration_text(time)} with the way there and back; "
-            f"the longest shift of a {vehicle} is {duration_text(limit)}"
+class Reasons:
+    def __init__(self, model: Model, impossible: set[int], *, is_proven: bool) -> None:
+        self._model, self._fleet, self._impossible = model, model.fleet, impossible
+        self._merged = {order: at for at, group in enumerate(model.orders) for order in group}
+        self._rows = [model.fleet.vehicles[first] for first, *_ in model.rows]
+        self._hours = ints([[v.start, v.finish, v.shift] for v in self._rows]).reshape(-1, 3)
+        self._doubt = "" if is_proven else " (a longer search might still fit it in)"
+        timing = model.timing
+        self._hint = "; legs take the shortest way, and minimising time may find a quicker one" * (
+            not timing.minimizes_time and not isinstance(timing, BySpeed | ByAxis | ByTable)
         )
-    return (
-        f"a {vehicle} would be done at {moment_text(time, fleet.day)} at the earliest, "
-        f"but must finish by {moment_text(limit, fleet.day)}"
-    )
 
+    def of(self, order: int) -> str:
+        """For an order of the problem."""
+        if order not in self._merged:
+            return self._own_fault(order)
+        fleet, needs = self._fleet, self._fleet.needs[order]
+        kinds = np.flatnonzero(self._model.instance.allowed[:, self._merged[order]])
+        if not len(kinds):
+            lacking = needs.difference(*(row.has for row in fleet.vehicles if row.count))
+            return f"no vehicle has {_words(lacking or needs)}" if needs else "there is no vehicle"
+        vehicle = f"vehicle with {_words(needs)}" if needs else "vehicle"
+        reason = self._direct_trip(order, kinds, vehicle) or (
+            f"no {vehicle} can fit it in beside the other loads; add one, or allow more time"
+        )
+        return reason + self._doubt * (self._merged[order] not in self._impossible)
 
-def no_room(model: Model, order: int, *, is_proven: bool, fits_alone: bool) -> str:
-    needs = model.fleet.needs[order]
-    vehicle = f"vehicle with {_words(needs)}" if needs else "vehicle"
-    if fits_alone:
-        cause = f"no {vehicle} has time for it beside the other loads; add one, or widen the hours"
-    else:
-        cause = f"no {vehicle} can drive straight to it and back within its hours and the windows"
-    return cause if is_proven else f"{cause} (a longer search might still fit it in)"
+    def _own_fault(self, order: int) -> str:
+        """No vehicle anywhere could keep this order."""
+        fleet, (pickup, drop, *_) = self._fleet, self._model.problem.orders[order]
+        if (carrying := int(self._model.carrying[order])) >= NO_WAY:
+            return f"no way leads from {pickup} to {drop}"
+        opens, closes = int(fleet.earliest[order]), int(fleet.drop_latest[order])
+        if opens > fleet.latest[order] or fleet.drop_earliest[order] > closes:
+            return "a window closes before it opens"
+        arrival = opens + int(fleet.load_time[order]) + carrying
+        return self._too_late(f"it cannot be at {drop}", arrival, closes, closes < opens)
 
+    def _direct_trip(self, order: int, kinds: Ints, vehicle: str) -> str | None:
+        """What stops the kind that comes nearest to taking this load alone; None if one can."""
+        model, fleet = self._model, self._fleet
+        instance, (pickup, drop, *_) = model.instance, model.problem.orders[order]
+        own, homes = instance.orders[self._merged[order]], instance.kinds[kinds]
+        out = ints(instance.table[homes[:, ROW], own[COL], TIME])
+        back = ints(instance.table[own[ROW], homes[:, COL], TIME])
+        if not (has_way := np.maximum(out, back) < no_way(instance.table)).any():
+            return f"no {vehicle} has a way to {pickup}, and on from {drop} to its end"
+        kinds, out, back = kinds[has_way], out[has_way], back[has_way]
+        start, finish, longest = self._hours[kinds].T
+        to_drop, opens = fleet.load_time[order] + model.carrying[order], fleet.drop_earliest[order]
+        loads = np.maximum(start + out, fleet.earliest[order])
+        rest = fleet.unload_time[order] + back
+        lasts = out + max(to_drop, opens - fleet.latest[order]) + rest
+        times = np.array([loads, loads + to_drop, np.maximum(loads + to_drop, opens) + rest, lasts])
+        closes = fleet.latest[order], fleet.drop_latest[order]
+        limits = np.array([0 * out + closes[0], 0 * out + closes[1], finish, longest])
+        misses = np.where(limits < FOREVER, times - limits, 0)
+        nearest = int(misses.max(axis=0).argmin())
+        if misses[:, nearest].max() <= 0:
+            return None
+        cause = int((misses[:, nearest] > 0).argmax())
+        time, limit = int(times[cause, nearest]), int(limits[cause, nearest])
+        name = f"the best placed {vehicle}, {self._rows[kinds[nearest]].name},"
+        if cause in (PICKUP, DROP):
+            who = f"no {vehicle} can" if time == times[cause].min() else f"{name} cannot"
+            what = f"be at {pickup}" if cause == PICKUP else f"bring it to {drop}"
+            is_night = fleet.day is None and limit + DAY <= finish[nearest] < FOREVER
+            return self._too_late(f"{who} {what}", time, limit, is_night)
+        who = name if len(kinds) > 1 else f"a {vehicle}"
+        if cause == SHIFT:
+            return (
+                f"{who} needs {duration_text(time)} with the way there and back, but its longest "
+                f"shift is {duration_text(limit)}{self._hint}"
+            )
+        return (
+            f"{who} would be done at {moment_text(time, fleet.day)} at the earliest, "
+            f"but must finish by {moment_text(limit, fleet.day)}{self._hint}"
+        )
 
-def _too_late(model: Model, start: str, soonest: int, closes: int) -> str:
-    first, last = (moment_text(moment, model.fleet.day) for moment in (soonest, closes))
-    return f"{start} before {first}; its window closes at {last}"
+    def _too_late(self, start: str, soonest: int, closes: int, may_mean_next_day: bool) -> str:
+        first, last, next_day = (
+            moment_text(moment, self._fleet.day) for moment in (soonest, closes, closes + DAY)
+        )
+        hint = f"; if that is after midnight, write {next_day}" if may_mean_next_day else self._hint
+        return f"{start} before {first}; its window closes at {last}{hint}"
 
 
 def _words(needs: frozenset[str]) -> str:

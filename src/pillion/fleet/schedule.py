@@ -10,8 +10,7 @@ import numpy as np
 from pillion.fleet.board import Standing
 from pillion.fleet.instance import EARLY, SPAN
 from pillion.fleet.prepare.model import Model
-from pillion.fleet.prepare.reach import Obstacle, carried_alone
-from pillion.fleet.reasons import no_room, obstacle_text, own_fault
+from pillion.fleet.reasons import Reasons
 from pillion.fleet.roster import Duty, Roster, driven
 from pillion.model.arrays import ints
 from pillion.model.moments import DAY
@@ -31,7 +30,7 @@ class _Dealt:
         """Of its legs, empty and loaded in turn."""
 
 
-def make_schedule(model: Model, standing: Standing, obstacles: dict[int, Obstacle]) -> Schedule:
+def make_schedule(model: Model, standing: Standing, impossible: set[int]) -> Schedule:
     """`standing` is in the terms of the model's instance."""
     problem, fleet, roster = model.problem, model.fleet, standing.roster
     if any((spare < 0).any() for spare in roster.spare(model.instance)):
@@ -84,7 +83,7 @@ def make_schedule(model: Model, standing: Standing, obstacles: dict[int, Obstacl
         lower_bound=standing.cost_at_least,
         fleet=fleet,
         shifts=tuple(shifts),
-        unserved=tuple(_unserved(model, standing, obstacles, carried)),
+        unserved=tuple(_unserved(model, standing, impossible, carried)),
         vehicles_at_least=standing.vehicles_at_least,
         loads_at_most=standing.loads_at_most,
         day=fleet.day and fleet.day - timedelta(days_back),
@@ -135,19 +134,11 @@ def _legs(
 
 
 def _unserved(
-    model: Model, standing: Standing, obstacles: dict[int, Obstacle], carried: Counter[int]
+    model: Model, standing: Standing, impossible: set[int], carried: Counter[int]
 ) -> Iterator[Unserved]:
     left = [(at, n - carried[at]) for at, n in enumerate(model.problem.counts.tolist())]
     if not (left := [each for each in left if each[1]]):
         return
-    merged = {order: at for at, group in enumerate(model.orders) for order in group}
-    is_proven = standing.roster.loads == standing.loads_at_most
-    alone = carried_alone(model.instance).sum(axis=0) > 0
+    reasons = Reasons(model, impossible, is_proven=standing.roster.loads == standing.loads_at_most)
     for order, count in left:
-        if order not in merged:
-            reason = own_fault(model, order)
-        elif merged[order] in obstacles:
-            reason = obstacle_text(model, order, obstacles[merged[order]])
-        else:
-            reason = no_room(model, order, is_proven=is_proven, fits_alone=alone[merged[order]])
-        yield Unserved(order + 1, count, reason)
+        yield Unserved(order + 1, count, reasons.of(order))

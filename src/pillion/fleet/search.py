@@ -22,6 +22,7 @@ from pillion.fleet.master.lp import Master
 from pillion.fleet.price.exact import ExactPricer
 from pillion.fleet.prove.circles import MOST_ORDERS, Circles
 from pillion.fleet.prove.counting import count_time
+from pillion.fleet.prove.few import FEW_LOADS, search_few
 from pillion.fleet.prove.listing import MOST_LOADS
 from pillion.fleet.prove.prover import Prover
 from pillion.fleet.prove.single import EVERY_LOAD, DaySearch
@@ -82,6 +83,8 @@ class _Search:
             planning.add("plan", self._improve(), 2)
             if not self._is_single or self._board.best.loads < self._board.instance.loads:
                 proving.add("price", self._price())
+        if self._board.instance.loads <= FEW_LOADS and self._graphs:
+            proving.add("few", search_few(self._board, self._graphs), 2 if self._is_single else 0.5)
         proving.add("improve", self._improvers[1].steps(), 0.15)
         if planning is proving:
             self._work(proving, proves=True)

@@ -7,7 +7,7 @@ from pillion.fleet.board import Board
 from pillion.fleet.goal import Extent, extent_of
 from pillion.fleet.instance import COUNT
 from pillion.fleet.prepare.model import Model, make_model
-from pillion.fleet.prepare.reach import Obstacle, obstacles
+from pillion.fleet.prepare.reach import impossible_orders
 from pillion.fleet.roster import Roster
 from pillion.fleet.schedule import make_schedule
 from pillion.fleet.stages import run_stages
@@ -37,7 +37,7 @@ def solve_fleet(problem: Problem, fleet: Fleet, timing: Timing, settings: Settin
 
 class _Search:
     _model: Model
-    _obstacles: dict[int, Obstacle]
+    _impossible: set[int]
     _kept: tuple[Ints, Ints]
     """The orders and kinds of the model that the board's instance has."""
 
@@ -49,9 +49,9 @@ class _Search:
     def run(self) -> None:
         self._model = make_model(*self._job, self.board)
         whole = self._model.instance
-        self._obstacles = obstacles(whole, self.board)
+        self._impossible = impossible_orders(whole, self.board)
         counts = whole.counts.copy()
-        counts[[*self._obstacles]] = 0
+        counts[[*self._impossible]] = 0
         vehicles = np.minimum(whole.kinds[:, COUNT], counts.sum())
         instance, orders, kinds = whole.part(counts, vehicles)
         self._kept = orders, kinds
@@ -72,4 +72,4 @@ class _Search:
     def best(self) -> Schedule:
         standing = self.board.standing()
         standing = standing._replace(roster=standing.roster.renamed(*self._kept))
-        return make_schedule(self._model, standing, self._obstacles)
+        return make_schedule(self._model, standing, self._impossible)

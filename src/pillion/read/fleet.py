@@ -177,6 +177,12 @@ class FleetReader:
         if "cost" not in table:
             return [default] * len(table)
         cells, own = table.column("cost"), table.unit("cost")
+        if re.search(r"[€$£]|\b(eur|euro|usd|gbp|pln|zł|chf)\b", table.title("cost").lower()):
+            warn(
+                f"{table.name}: {quoted(table.title('cost'))} looks like money, but is added as so "
+                f"many {unit or 'units of length'}; divide it by what one {unit or 'unit'} costs, "
+                "or use --column vehicles.cost=none"
+            )
         cells = [f"{c} {own}" if own and c.strip()[-1:].isdigit() else c for c in cells]
         costs = _costs(cells, table.where, unit, table.separator, reading)
         return [cost if cell.strip() else default for cell, cost in zip(cells, costs, strict=True)]

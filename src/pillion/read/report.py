@@ -95,6 +95,8 @@ def warn_of_unused(inputs: Inputs, orders: Table, reading: Reading) -> None:
         meanings = meanings_of(header[at])
         is_drop = meanings & {"drop", "deliver", "end", "to", "unloading"}
         role = "load_time" if "service" in meanings else "drop_latest" if is_drop else "latest"
+        if role == "latest" and meanings & {"from", "start", "earliest"}:
+            role = "earliest"
         is_time = sample.are_moments or (
             sample.have_digits and (at in timed or "service" in meanings)
         )

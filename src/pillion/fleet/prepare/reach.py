@@ -1,4 +1,4 @@
-"""Finds the orders that no vehicle can carry, even with nothing else to do, and says why.
+"""Finds the orders that no vehicle can carry, even with nothing else to do.
 
 A way round by other loads may be quicker than the direct leg, so a proof has to try those too.
 """
@@ -17,14 +17,6 @@ MOST_CELLS = 5 * 10**7
 """Beyond so many kinds times pairs, the kinds are tried as one vehicle with the best of each."""
 
 
-class Obstacle(NamedTuple):
-    """The further down this list, the nearer a vehicle came: needs, way, late, back, shift."""
-
-    cause: str
-    time: int = 0
-    limit: int = 0
-
-
 class _Vehicle(NamedTuple):
     allowed: Mask
     outward: Ints
@@ -32,9 +24,6 @@ class _Vehicle(NamedTuple):
     start: int
     finish: int
     longest: int
-
-
-_CAUSES = "needs", "way", "late", "back", "shift"
 
 
 def carried_alone(instance: Instance) -> Mask:
@@ -49,11 +38,8 @@ def carried_alone(instance: Instance) -> Mask:
     return alone
 
 
-def obstacles(instance: Instance, clock: Clock) -> dict[int, Obstacle]:
-    if not len(instance.kinds) or not len(instance.orders):
-        return dict.fromkeys(range(len(instance.orders)), Obstacle("needs"))
-    doubtful = np.flatnonzero(~carried_alone(instance).any(axis=0))
-    found = dict.fromkeys(doubtful.tolist(), Obstacle("needs"))
+def impossible_orders(instance: Instance, clock: Clock) -> set[int]:
+    found = set(np.flatnonzero(~carried_alone(instance).any(axis=0)).tolist())
     vehicles = list(_each(instance)) if found else []
     if len(vehicles) * len(instance.orders) ** 2 > MOST_CELLS and vehicles:
         allowed, out, back, start, finish, longest = zip(*vehicles, strict=True)
@@ -61,16 +47,8 @@ def obstacles(instance: Instance, clock: Clock) -> dict[int, Obstacle]:
         vehicles = [_Vehicle(np.any(allowed, axis=0), *ways, min(start), max(finish), max(longest))]
     for vehicle in vehicles:
         asked = [order for order in found if vehicle.allowed[order]]
-        for order, obstacle in _tried(instance, vehicle, asked, clock):
-            if obstacle is None:
-                del found[order]
-            else:
-                found[order] = max(found[order], obstacle, key=_nearness)
+        found -= {*_may_carry(instance, vehicle, asked, clock)}
     return found
-
-
-def _nearness(obstacle: Obstacle) -> tuple[int, int]:
-    return _CAUSES.index(obstacle.cause), obstacle.limit - obstacle.time
 
 
 def _each(instance: Instance) -> Iterator[_Vehicle]:
@@ -80,9 +58,9 @@ def _each(instance: Instance) -> Iterator[_Vehicle]:
         yield _Vehicle(instance.allowed[kind], out, back, *hours)
 
 
-def _tried(
+def _may_carry(
     instance: Instance, vehicle: _Vehicle, asked: list[int], clock: Clock
-) -> Iterator[tuple[int, Obstacle | None]]:
+) -> Iterator[int]:
     early, late, busy = instance.orders[:, EARLY : SPAN + 1].T
     allowed, out, back, start, finish, longest = vehicle
     arrivals = _soonest(instance, allowed, start + out, early, late, asked, clock, False)
@@ -92,16 +70,9 @@ def _tried(
     for order in asked:
         arrival, rest = int(arrivals[order]), int(busy[order] + returns[order])
         done = max(arrival, int(early[order])) + rest
-        if done >= FAR // 2:
-            yield order, Obstacle("way")
-        elif arrival > late[order]:
-            yield order, Obstacle("late", arrival, int(late[order]))
-        elif done > finish or early[order] > late[order]:
-            yield order, Obstacle("back", done, finish)
-        elif longest < FAR and out[order] + rest > longest:
-            yield order, Obstacle("shift", int(out[order]) + rest, longest)
-        else:
-            yield order, None
+        is_in_time = max(arrival, early[order]) <= late[order] and done <= finish
+        if is_in_time and (longest == FAR or out[order] + rest <= longest):
+            yield order
 
 
 def _soonest(

@@ -26,7 +26,7 @@ from pillion.fleet.price.labels import BAR, Rules, Workspace, label_all
 from pillion.fleet.price.memory import Memory, learn
 from pillion.model.arrays import Ints, ints
 
-MOST_LABELS = 3_000_000
+MOST_LABELS, LABELS_PER_ORDER = 3_000_000, 3000
 MOST_BITS = 14
 SLICES_PER_SHIFT, MOST_SLICES = 6, 40
 
@@ -50,7 +50,7 @@ class ExactPricer:
     def __init__(self, instance: Instance, halt: Ints, most_bits: int = MOST_BITS) -> None:
         self._instance, self._halt, orders = instance, halt, len(instance.orders)
         self._memory = Memory.of(instance.counts)
-        self._work = Workspace.of(orders, MOST_LABELS)
+        self._work = Workspace.of(orders, min(MOST_LABELS, LABELS_PER_ORDER * (orders + 10)))
         self._counts = ints(instance.counts)
         self._most_bits = most_bits
         self.never_first = self.never_last = np.zeros(orders, dtype=bool)

@@ -47,6 +47,9 @@ class Setting(NamedTuple):
     """A random number for each bit."""
     soonest: Ints
     """If every load must be taken: the least lag from each order to each other. Else empty."""
+    rest: Ints
+    """If so many loads must be taken: for each order, the least that it adds in value and in time,
+    the least time from its start to the end, and then the orders by each of the first two."""
 
 
 def first_layer(setting: Setting, rules: Rules) -> Ints:
@@ -77,13 +80,14 @@ def can_end(states: Ints, nodes: Ints, rules: Rules) -> tuple[Mask, Ints]:
 
 @kernel
 def next_layer(
-    setting: Setting, rules: Rules, states: Ints, longer: Ints, lists: Ints, urgent: Ints
+    setting: Setting, rules: Rules, states: Ints, longer: Ints, lists: Ints, urgent: Ints, more: int
 ) -> tuple[int, int]:
     """Gives how many `longer` holds, and how many `states` there was room to extend.
 
     A state that is beaten keeps its place, with an outlook of FAR. `lists` starts as all -1.
+    A state must still take `more` loads.
     """
-    (starts, arcs), nodes, ahead, first_bit, keys, soonest = setting
+    (starts, arcs), nodes, ahead, first_bit, keys, soonest, rest = setting
     count, has_shift = 0, rules.longest < FAR
     for parent in range(len(states)):
         if count + len(nodes) >= len(longer):
@@ -95,6 +99,7 @@ def next_layer(
                 urgent[pressing] = order
                 if (pressing := pressing + 1) == len(urgent):
                     break
+        values, times = _least_rest(setting, state, 0, more), _least_rest(setting, state, 1, more)
         for arc in range(starts[state[NODE]], starts[state[NODE] + 1]):
             head, lag = arcs[arc, HEAD], arcs[arc, LAG]
             begins = max(state[CLOCK] + lag, nodes[head, OPENS])
@@ -102,14 +107,18 @@ def next_layer(
                 continue
             value = state[VALUE] + rules.weight * arcs[arc, PRICE] - nodes[head, PRIZE]
             outlook = value + ahead[head, begins - nodes[head, OPENS] >> nodes[head, GRAIN]]
-            if outlook >= rules.limit:
+            to_go = 0
+            if more > 0:
+                outlook += max(values[0], values[1] - rest[0, head])
+                to_go = max(times[0], times[1] - rest[1, head]) + rest[2, head]
+            if outlook >= rules.limit or begins + to_go > rules.finish:
                 continue
             bit, stop = first_bit[head], first_bit[head] + nodes[head, LOADS]
             while bit < stop and state[SET + bit // WORD] >> bit % WORD & 1:
                 bit += 1
             by = min(state[LEAVE_BY], nodes[head, CLOSES] - state[SPENT] - lag) if has_shift else 0
             lasted = max(state[SPENT] + lag, begins - by) if has_shift else 0
-            fits, at = bit < stop and lasted <= rules.longest, 0
+            fits, at = bit < stop and lasted + to_go <= rules.longest, 0
             while fits and at < pressing:
                 other, at = urgent[at], at + 1
                 fits = other == head or begins + soonest[head, other] <= nodes[other, CLOSES]
@@ -124,6 +133,20 @@ def next_layer(
             new[SET + bit // WORD] |= 1 << bit % WORD
             count += _settle(longer, count, lists)
     return count, len(states)
+
+
+@kernel
+def _least_rest(setting: Setting, state: Ints, measure: int, more: int) -> tuple[int, int]:
+    """The least sums of `more` less one, and of `more`, among the loads not yet taken."""
+    total, last = 0, 0
+    for at in range(len(setting.nodes) if more > 0 else 0):
+        order = setting.rest[3 + measure, at]
+        first = setting.first_bit[order]
+        for bit in range(first, first + setting.nodes[order, LOADS]):
+            if more and not state[SET + bit // WORD] >> bit % WORD & 1:
+                last, more = setting.rest[measure, order], more - 1
+                total += last
+    return total - last, total
 
 
 @kernel

@@ -80,7 +80,7 @@ class DaySearch:
         lister = Lister(
             board, self._pricer, self._graphs, certificate.prices, certificate.limit(ceiling)
         )
-        if len((days := lister.whole_days(width, self._soonest)).kinds):
+        if len((days := lister.days(width, board.instance.loads, self._soonest)).kinds):
             board.offer(Roster({days.duty(0): 1}))
             ceiling = min(ceiling, days.duty(0).cost)
         self._prove(bound := min(ceiling, certificate.bound_with(lister.dropped)))

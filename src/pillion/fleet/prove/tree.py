@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -139,3 +139,24 @@ class Tree:
             if solution.is_sound and not any(side in held for side in sides):
                 return sides
         return []
+
+
+def settle(board: Board, pool: Pool) -> Iterator[bool]:
+    """With every duty at hand: loads, vehicles and cost in turn."""
+    tried = set[Goal]()
+    while goals := [goal for goal in board.open_goals() if goal not in tried]:
+        tried.add(goals[0])
+        yield from _searched(board, goals[0], pool)
+    if not board.counts_vehicles:  # not worth a proof, but worth one LP
+        left = board.instance.loads - board.best.loads
+        yield from islice(
+            _searched(board, Goal(0, 1, 0, left, board.instance.most_vehicles), pool), 1
+        )
+
+
+def _searched(board: Board, goal: Goal, pool: Pool) -> Iterator[bool]:
+    tree = Tree(board, goal, pool, 0, board.ceiling(goal))
+    for _ in tree.steps():
+        board.prove(goal, tree.bound)
+        yield True
+    board.prove(goal, tree.bound)

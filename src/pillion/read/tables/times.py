@@ -44,9 +44,14 @@ def durations(table: Table, role: str, default: int, reading: Reading) -> list[i
     return [default if value is None else value for value in values]
 
 
+_NOTHING = frozenset("- no none false nie brak nein keine non aucun ninguno".split())
+
+
 def equipment(table: Table, role: str, reading: Reading) -> list[frozenset[str]]:
     def words(cell: str, _: str) -> frozenset[str]:
-        return frozenset(re.findall(r"[^\s,;|/+&]*[^\s,;|/+&.]", folded(cell)))
+        text = re.sub(r"[][(){}'\"]", " ", folded(cell))  # a DataFrame's cell may be a list
+        found = frozenset(re.findall(r"[^\s,;|/+&]*[^\s,;|/+&.]", text))
+        return frozenset() if found <= _NOTHING else found
 
     return [each or frozenset() for each in parsed(table, role, words, reading)]
 

@@ -363,7 +363,7 @@ VEHICLES = Kind(
         "home": _role("home", "location standort", "home|start|from|pickup home? address|town?"),
         "end": _role("end", "", "end|to|drop home? address|town?"),
         "count": _role(
-            "count number quantity qty vehicles trucks numbervehicles ile ilosc liczba "
+            "count quantity qty vehicles trucks numbervehicles ile ilosc liczba "
             "liczbapojazdow anzahl quantite cantidad",
             "n nombre available",
         ),
