@@ -11,6 +11,7 @@ from pillion.fleet.graph import Graph
 from pillion.fleet.instance import FAR
 from pillion.fleet.price.exact import ExactPricer, TooManyLabels
 from pillion.fleet.prove.bound import Certificate, certify
+from pillion.fleet.prove.layers import SET, WORD
 from pillion.fleet.prove.listing import MOST_LOADS, Lister
 from pillion.fleet.prove.tree import Tree
 from pillion.model.arrays import Floats
@@ -19,7 +20,8 @@ CLOSE = 2e-4
 """The share of the empty cost that a pass may lose to shifts that still pay."""
 MOST_PASSES, SPARSE_PASSES = 12, 8
 FEW_ORDERS = 100
-FIRST_STATES, MOST_STATES = 100_000, 3_000_000
+FIRST_STATES, MOST_WORDS = 100_000, 20_000_000
+"""The states of a listing at first, and the most 64-bit words that they may ever take."""
 
 
 @dataclass(eq=False)
@@ -119,7 +121,7 @@ class Prover:
         if ceiling >= branch.failed_at:
             ceiling = (branch.bound + int(branch.failed_at)) // 2
         if ceiling < self._enough and 10 * (ceiling - branch.bound) <= self._enough - branch.bound:
-            if branch.states >= MOST_STATES:
+            if 4 * branch.states * (SET + 1 + self._board.instance.loads // WORD) > MOST_WORDS:
                 return False
             branch.states, branch.failed_at = 4 * branch.states, math.inf
             return True
