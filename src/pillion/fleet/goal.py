@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from pillion.fleet.instance import COL, COST, COUNT, EARLY, LATE, PAID, TIME, Instance
+from pillion.fleet.instance import COL, COST, COUNT, EARLY, LATE, PAID, Instance, largest_into
 from pillion.fleet.roster import Roster
 from pillion.model.arrays import exact_dot, ints
 
@@ -40,10 +38,7 @@ class Extent(NamedTuple):
 def extent_of(instance: Instance) -> Extent:
     table, orders, kinds = instance.table, instance.orders, instance.kinds
     hours = int((kinds[:, LATE] - kinds[:, EARLY]).max())
-    into = np.zeros(table.shape[1], np.int64)
-    for start in range(0, len(table), 64):
-        rows = table[start : start + 64]
-        into = np.maximum(into, (rows[..., PAID] * (rows[..., TIME] <= hours)).max(axis=0))
+    into = largest_into(table, PAID, hours)
     loads = into[orders[:, COL]] + orders[:, COST]
     shift = int((into[kinds[:, COL]] + kinds[:, COST]).max())
     plan = exact_dot(ints(loads), orders[:, COUNT]) + shift * instance.most_vehicles

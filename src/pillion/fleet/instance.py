@@ -24,6 +24,15 @@ PAID, TIME = range(2)
 """A cell of the table. Where there is no way, the time is longer than any vehicle's hours."""
 
 
+def largest_into(table: Table, field: int, longest: int) -> Ints:
+    """For each column, the most PAID or TIME of any leg that takes no more than `longest`."""
+    largest = np.zeros(table.shape[1], np.int64)
+    for top in range(0, len(table), 64):  # a few rows at a time, to hold no copy of the table
+        rows = table[top : top + 64]
+        largest = np.maximum(largest, (rows[..., field] * (rows[..., TIME] <= longest)).max(axis=0))
+    return largest
+
+
 class Instance(NamedTuple):
     table: Table
     orders: Ints

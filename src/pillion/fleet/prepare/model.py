@@ -18,6 +18,7 @@ from pillion.fleet.instance import (
     TIME,
     Instance,
     Table,
+    largest_into,
 )
 from pillion.fleet.prepare.table import NARROW, costs_of, measure_table, no_way, numbered, widened
 from pillion.model.arrays import NO_WAY, Ints, exact_dot, ints
@@ -127,10 +128,7 @@ def _merged(
 
 def _close_hours(table: Table, orders: Ints, kinds: Ints) -> None:
     """Gives open-ended hours and windows ends that no plan needs to pass."""
-    into = np.zeros(table.shape[1], np.int64)
-    for top in range(0, len(table), 64):
-        times = table[top : top + 64, :, TIME]
-        into = np.maximum(into, (times * (times < no_way(table))).max(axis=0))
+    into = largest_into(table, TIME, no_way(table) - 1)
     steps, last_leg = into[orders[:, COL]] + orders[:, SPAN], int(into[kinds[:, COL]].max())
     all_work = exact_dot(steps, orders[:, COUNT]) + last_leg
     if all_work > FAR // 1024:
