@@ -6,9 +6,8 @@ from fractions import Fraction
 
 import pillion
 from pillion.model.arrays import ints
-from pillion.model.basis import Basis
 from pillion.model.fleet import FOREVER, Fleet, Vehicle
-from pillion.model.problem import make_problem
+from pillion.model.problem import Basis, make_problem
 from pillion.model.route import Ticks
 from pillion.model.scale import Scale
 from pillion.model.schedule import Cost, Earlier, Move, Schedule, Shift, ShiftLeg, Span, Unserved

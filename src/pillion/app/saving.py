@@ -10,7 +10,7 @@ from pillion.app.form import RUNNING_DAY, Form
 from pillion.app.sheets import SheetRows, cells_of, ready
 from pillion.app.uploads import Upload
 from pillion.model.route import Result
-from pillion.model.saved_job import SavedJob, Setting
+from pillion.model.saved import SavedJob, Setting
 from pillion.read.job.job_workbook import read_job_workbook
 from pillion.write.csv import csv_chunks
 from pillion.write.job_workbook import Rows, job_workbook

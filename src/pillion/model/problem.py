@@ -7,16 +7,38 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pillion.model.arrays import NO_WAY, Ints, ints
-from pillion.model.basis import Basis
 from pillion.model.dispatch import Dispatch
 from pillion.model.errors import InputError
 from pillion.model.fleet import COMPUTED, Fleet
 from pillion.model.limits import MAX_LOADS, MAX_ORDERS
-from pillion.model.places import listed
-from pillion.model.travel import Measures, Travel
+from pillion.model.travel import Measures, Travel, listed
 
 ANYWHERE = -1
 """Where an open round ends, or a vehicle without a home starts. Ways from and to it are free."""
+Notes = Sequence[tuple[str, str]]
+"""Headers with their cells, without blank ones."""
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a plan rests on: the rules that were read, the doubts, and the user's own notes."""
+
+    rules: Sequence[str] = ()
+    """Those in force, each in a few words."""
+    missing: Sequence[str] = ()
+    """Such as "no breaks"."""
+    doubts: Sequence[str] = ()
+    """Sentences."""
+    order_notes: Mapping[int, Notes] = field(default_factory=dict)
+    """By the order's 0-based position."""
+    place_notes: Mapping[int, Notes] = field(default_factory=dict)
+    """By the place's position."""
+    vehicle_notes: Mapping[str, Notes] = field(default_factory=dict)
+    """By the row's name."""
+    addresses: Mapping[int, str] = field(default_factory=dict)
+    """By the place's position."""
+    faults: Sequence[str] | None = None
+    """The rules broken by a plan that was only timed, in sentences. None after a search."""
 
 
 class Order(NamedTuple):

@@ -1,8 +1,8 @@
-"""Reads a saved plan of any format version, with every field present and of its type."""
+"""The formats that every later release must open: plans in JSON, and the job workbook."""
 
 import json
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from pillion.model.errors import InputError
 from pillion.model.route import FLEET_VERSION, ROUND_VERSION
@@ -10,8 +10,28 @@ from pillion.model.route import FLEET_VERSION, ROUND_VERSION
 Saved = dict[str, Any]
 _NUMBER, _NONE = (int, Decimal), type(None)
 
+JOB_SHEET = "Pillion job"
+"""A workbook with a sheet of this name is a job workbook."""
+JOB_VERSION = 1
+JOB_HEADER = ("what", "name", "value")
+
+Setting = str | bool | list[str] | dict[str, str | list[str]]
+"""As a keyword of `Job` takes it."""
+
+
+class SavedJob(NamedTuple):
+    """What a job workbook says on its first sheet. docs/app.md describes the format."""
+
+    sheets: dict[str, str]
+    """The sheet that holds each kind of table, the plan among them."""
+    files: dict[str, str]
+    """By kind: the name of a file that no sheet can hold, which lies beside the workbook."""
+    settings: dict[str, Setting]
+    """By keyword of `Job`, and `time_limit`."""
+
 
 def parse_plan(text: str, name: str) -> Saved:
+    """A saved plan of any format version, with every field present and of its type."""
     try:
         plan = json.loads(text, parse_float=Decimal)
     except json.JSONDecodeError as error:

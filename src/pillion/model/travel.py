@@ -1,16 +1,18 @@
-"""The one interface behind which every source of lengths and driving times sits."""
+"""The one interface to every source of lengths and driving times, and checks on its places."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pillion.model.arrays import NO_WAY, Arcs, Floats, Ints, ints
-from pillion.model.scale import Scale
+from pillion.model.errors import InputError
+from pillion.model.limits import MAX_LENGTH, MAX_PLACES
+from pillion.model.scale import Scale, as_floats
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 BATCH = 2**20
@@ -186,3 +188,50 @@ def cheapest_in_table(table: Ints, bonus: Ints, limits: Ints, count: int) -> Arc
         wanted[crowded[:, None], np.take_along_axis(turned, ranks, axis=1)] = True
     tails, heads = np.nonzero(wanted)
     return Arcs(ints(tails), ints(heads), table[tails, heads])
+
+
+def listed(values: Any, what: str) -> list[Any]:
+    try:
+        iterator = iter(None if isinstance(values, str | bytes) else values)  # type: ignore[arg-type]
+    except TypeError:
+        raise InputError(f"{what} must be a list, not {values!r}") from None
+    return list(iterator)
+
+
+def number_places(places: list[Hashable]) -> dict[Hashable, int]:
+    """Each place's position, refusing repeats."""
+    if len(places) > MAX_PLACES:
+        raise InputError(f"there are {len(places):,} places; the limit is {MAX_PLACES:,}")
+    try:
+        positions = {place: position for position, place in enumerate(places)}
+    except TypeError as error:
+        raise InputError(f"a place must be hashable ({error})") from None
+    if len(positions) < len(places):
+        repeated = next(place for at, place in enumerate(places) if positions[place] != at)
+        raise InputError(f"place {repeated!r} is listed twice")
+    return positions
+
+
+def coordinate_rows(
+    coordinates: Any, latlon: bool, *, allows_z: bool = False
+) -> tuple[list[Hashable], Floats]:
+    """The places of a mapping, and their rows of x, y or of longitude, latitude."""
+    if not isinstance(coordinates, Mapping):
+        coordinates = dict(enumerate(listed(coordinates, "the coordinates")))
+    places = list(coordinates)
+    flat: list[Any] = []
+    axes = 2
+    for place, point in coordinates.items():
+        values = list(islice(point, 4)) if np.iterable(point) else []
+        if allows_z and not flat and len(values) == 3:
+            axes = 3
+        if len(values) != axes:
+            number = "three" if axes == 3 else "two"
+            raise InputError(f"place {place!r} needs {number} coordinates, not {point!r}")
+        flat += values
+    rows = as_floats(flat, lambda at: f"a coordinate of {places[at // axes]!r}").reshape(-1, axes)
+    bounds = (90, 180) if latlon else MAX_LENGTH
+    for at in np.flatnonzero(~(np.abs(rows) <= bounds).all(axis=1))[:1].tolist():
+        rule = "latitude within ±90 and longitude within ±180" if latlon else f"±{MAX_LENGTH:,}"
+        raise InputError(f"place {places[at]!r} is at {tuple(rows[at].tolist())}; allowed: {rule}")
+    return places, np.ascontiguousarray(rows[:, ::-1] if latlon else rows)

@@ -8,9 +8,8 @@ import numpy as np
 from pillion.model.arrays import NO_WAY, Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_TABLE_PLACES
-from pillion.model.places import listed, number_places
 from pillion.model.scale import as_floats, to_ticks
-from pillion.model.travel import Travel
+from pillion.model.travel import Travel, listed, number_places
 
 
 class Matrix(Travel):

@@ -11,9 +11,8 @@ import numpy as np
 from pillion.model.arrays import Arcs, Floats, Ints, ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH
-from pillion.model.places import coordinate_rows, number_places
 from pillion.model.scale import Scale, checked_decimals
-from pillion.model.travel import Geography, Travel
+from pillion.model.travel import Geography, Travel, coordinate_rows, number_places
 from pillion.model.units import METRES, centimetre_decimals
 
 EARTH_RADIUS = 6_371_008.8

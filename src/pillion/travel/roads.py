@@ -10,9 +10,8 @@ import numpy as np
 from pillion.model.arrays import Arcs, Floats, Ints, Mask, best_of_each, ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_ROAD_TOTAL
-from pillion.model.places import coordinate_rows, listed, number_places
 from pillion.model.scale import Scale, as_floats, to_ticks
-from pillion.model.travel import Geography, Measures, Travel
+from pillion.model.travel import Geography, Measures, Travel, coordinate_rows, listed, number_places
 from pillion.travel.networkx import NetworkxGraph
 from pillion.travel.routing.router import Router, best_arcs
 from pillion.travel.times import Costs, rounded_up

@@ -5,9 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from pillion.model.arrays import NO_WAY, Ints
-from pillion.model.places import number_places
 from pillion.model.scale import Scale
-from pillion.model.travel import Travel
+from pillion.model.travel import Travel, number_places
 
 
 class Unconnected(Travel):

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from pillion.model.errors import InputError
-from pillion.model.saved_job import JOB_HEADER, JOB_SHEET, JOB_VERSION, SavedJob
+from pillion.model.saved import JOB_HEADER, JOB_SHEET, JOB_VERSION, SavedJob
 from pillion.write.sheet import MAX_ROWS, put_text
 
 Rows = Sequence[Sequence[str | float]]

@@ -9,9 +9,9 @@ from urllib.parse import quote
 import numpy as np
 
 from pillion.model.arrays import ints
-from pillion.model.basis import Notes
 from pillion.model.fleet import FOREVER
 from pillion.model.printable import printable
+from pillion.model.problem import Notes
 from pillion.model.route import Paths, Result
 from pillion.model.schedule import Schedule, Span
 from pillion.write.activities import Activity, Itinerary, Step

@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 
 import xlsxwriter
 
-from pillion.model.basis import Notes
 from pillion.model.printable import printable
+from pillion.model.problem import Notes
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
 from pillion.write.activities import FEW_LEGS, Itinerary, Left, itineraries, steps_of

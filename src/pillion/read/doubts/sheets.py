@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pillion.model.saved_job import JOB_SHEET
+from pillion.model.saved import JOB_SHEET
 from pillion.read.tables.content import Known, Sample
 from pillion.read.tables.grid import Grid
 from pillion.read.tables.headers import fit

@@ -4,8 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from pillion.model.basis import Basis, Notes
-from pillion.model.problem import Problem
+from pillion.model.problem import Basis, Notes, Problem
 from pillion.model.report import rules_of
 from pillion.read.job.fleet import vehicle_names
 from pillion.read.job.ways import Ways

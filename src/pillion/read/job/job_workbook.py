@@ -9,7 +9,7 @@ from typing import Any
 
 from pillion.model.errors import InputError
 from pillion.model.messages import warn
-from pillion.model.saved_job import JOB_HEADER, JOB_SHEET, JOB_VERSION, SavedJob
+from pillion.model.saved import JOB_HEADER, JOB_SHEET, JOB_VERSION, SavedJob
 from pillion.read.job.inputs import INPUTS, Inputs, Takes, given, is_count
 from pillion.read.source import read_bytes
 from pillion.read.tables.columns import NOTE

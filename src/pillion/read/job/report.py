@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pillion.model.messages import worded
 from pillion.model.problem import Problem
 from pillion.model.report import Report, TableReport
-from pillion.model.saved_job import JOB_SHEET
+from pillion.model.saved import JOB_SHEET
 from pillion.read.tables.reading import Reading, counted, listing, quoted
 from pillion.read.tables.table import Table
 

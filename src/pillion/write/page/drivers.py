@@ -7,8 +7,8 @@ from html import escape
 from importlib.resources import files
 from typing import BinaryIO
 
-from pillion.model.basis import Notes
 from pillion.model.printable import printable
+from pillion.model.problem import Notes
 from pillion.model.route import Result
 from pillion.write.activities import DRAWN_LEGS, FEW_LEGS, Itinerary, itineraries
 from pillion.write.columns import way_text
