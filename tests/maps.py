@@ -54,6 +54,13 @@ def read(folder, osm, spots, *vehicle, **options):
     ), reading.notes
 
 
+def route_by(monkeypatch, method):
+    """Let any map be routed in one way: "plain", "search" or "hierarchy"."""
+    monkeypatch.setattr("pillion.read.osm.streets.SMALL", 10**9 if method == "plain" else 0)
+    budget = 10**9 if method == "search" else -1
+    monkeypatch.setattr("pillion.travel.streets.search.HIERARCHY_COST", budget)
+
+
 def blocks(travel):
     """The lengths between all stops."""
     stops = np.arange(len(travel.positions))

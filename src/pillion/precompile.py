@@ -2,7 +2,7 @@
 
 from pillion.fleet.warm_up import warm_up as warm_up_fleets
 from pillion.single.warm_up import warm_up as warm_up_rounds
-from pillion.travel.streets.labels import warm_up as warm_up_streets
+from pillion.travel.streets.warm_up import warm_up as warm_up_streets
 
 
 def precompile() -> None:

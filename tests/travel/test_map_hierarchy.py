@@ -1,19 +1,19 @@
-"""The hierarchy of a large map, on small ones against Dijkstra on the plain graph of turns."""
+"""The methods for a large map, on small ones against Dijkstra on the plain graph of turns."""
 
 import logging
+import math
 import pickle
 import random
 from itertools import product
 
 import numpy as np
 import pytest
-from maps import extract, read
+from maps import extract, read, route_by
 
 import pillion
 from pillion.check.streets import StreetPaths
 from pillion.read.osm import extract as extracts
-from pillion.read.osm import streets
-from pillion.travel.streets import contraction, labels
+from pillion.travel.streets import contraction, search
 
 pytestmark = pytest.mark.filterwarnings("ignore::pillion.PillionWarning")
 KINDS = ["residential"] * 5 + ["primary", "tertiary oneway=yes", "service access=destination"]
@@ -40,22 +40,33 @@ def town(seed, side=14):
     return extract(nodes, ways), spots
 
 
-def both(folder, monkeypatch, *given, **options):
+def both(folder, monkeypatch, *given, method="hierarchy", **options):
     plain = read(folder, *given, **options)[0]
     with monkeypatch.context() as patch:
-        patch.setattr(streets, "SMALL", 0)
+        route_by(patch, method)
         return plain, read(folder, *given, **options)[0]
 
 
+@pytest.mark.parametrize("method", ["search", "hierarchy"])
 @pytest.mark.parametrize("seed", range(12))
-def test_lengths_times_and_paths_are_dijkstras(tmp_path, monkeypatch, seed):
+def test_lengths_times_and_paths_are_dijkstras(tmp_path, monkeypatch, seed, method):
+    monkeypatch.setattr(search, "FIRST_SLICE", 1)
     monkeypatch.setattr(contraction, "CHUNK", 3000 if seed % 2 else 10**9)
     monkeypatch.setattr("pillion.travel.routing.router.HIERARCHY_COST", 10**9)
     osm, spots = town(seed)
+    if method == "search":  # a few stops near each other, or far apart
+        spots = (
+            sorted(spots, key=lambda spot: math.dist(spot, spots[-5]))[:8]
+            if seed % 2
+            else spots[::9]
+        )
     vehicle = {"minimizes_time": seed % 3 > 0, "top_speed": 9 if seed > 8 else None}
     unit = "mi" if seed == 5 else "m"
-    plain, quick = both(tmp_path, monkeypatch, osm, spots, "truck", unit=unit, **vehicle)
-    assert quick.is_contracted and not plain.is_contracted
+    plain, quick = both(
+        tmp_path, monkeypatch, osm, spots, "truck", method=method, unit=unit, **vehicle
+    )
+    assert quick.is_contracted == (method == "hierarchy") and not plain.is_contracted
+    assert quick.is_contracted or len(quick.places) < len(plain.places)
     stops = np.arange(len(spots))
     expected = np.array(plain.tables(stops, stops))
     assert np.array_equal(pickle.loads(pickle.dumps(quick)).tables(stops, stops), expected)
@@ -88,10 +99,10 @@ def test_a_round_is_the_same_with_a_table_and_without(tmp_path, monkeypatch, cel
 def test_it_is_prepared_once_for_a_map_and_vehicle_and_shows_its_progress(
     tmp_path, monkeypatch, caplog
 ):
-    calls, prepare, (osm, spots) = [], labels.prepare_hierarchy, town(0)
-    monkeypatch.setattr(streets, "SMALL", 0)
+    calls, prepare, (osm, spots) = [], contraction.contract_map, town(0)
+    route_by(monkeypatch, "hierarchy")
     monkeypatch.setattr(extracts, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(labels, "prepare_hierarchy", lambda *all: calls.append(1) or prepare(*all))
+    monkeypatch.setattr(contraction, "contract_map", lambda *all: calls.append(1) or prepare(*all))
 
     def count(some, **vehicle):
         read(tmp_path, osm, some, "truck", **vehicle)
@@ -104,8 +115,27 @@ def test_it_is_prepared_once_for_a_map_and_vehicle_and_shows_its_progress(
     assert [count(spots, top_speed=5), count(spots, minimizes_time=True)] == [2, 3]
 
 
-def test_a_leg_that_does_not_fit_the_weights_is_refused_and_others_are_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(streets, "SMALL", 0)
+def test_only_many_stops_far_apart_get_a_hierarchy(tmp_path, monkeypatch):
+    monkeypatch.setattr("pillion.read.osm.streets.SMALL", 0)
+    monkeypatch.setattr(search, "FIRST_SLICE", 100)
+    osm, spots = town(0, side=40)
+    near = [(20 + x / 40, 20 + y / 40) for x, y in spots]
+    jobs = spots[:10], near, spots, spots[:10]
+    assert [read(tmp_path, osm, job)[0].is_contracted for job in jobs] == [
+        False,
+        False,
+        True,
+        False,
+    ]
+    monkeypatch.setattr(search, "needed_links", None)  # the same job again is in the cache
+    assert not read(tmp_path, osm, spots[:10])[0].is_contracted
+
+
+@pytest.mark.parametrize("method", ["search", "hierarchy"])
+def test_a_leg_that_does_not_fit_the_weights_is_refused_and_others_are_not(
+    tmp_path, monkeypatch, method
+):
+    route_by(monkeypatch, method)
     nodes = {1: (1, 0), 2: (2, 0), 3: (103, 0), 4: (104, 0)}
     ways = [
         ((1, 2), "highway=primary"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pillion.model.arrays import Ints, ints
+from pillion.model.arrays import Ints, ints, spread
 
 
 def row_starts(rows: Ints, size: int) -> Ints:
@@ -13,6 +13,20 @@ def row_starts(rows: Ints, size: int) -> Ints:
 def by_row(rows: Ints, size: int) -> tuple[Ints, Ints]:
     """The `row_starts`, and the stable order that sorts the entries by row."""
     return row_starts(rows, size), ints(np.argsort(rows, kind="stable"))
+
+
+def entries_of(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """The entries of some rows: whose each is, by position in `rows`, and where it is."""
+    owners, steps = spread(ints(starts[rows + 1] - starts[rows]))
+    return owners, starts[rows][owners] + steps
+
+
+def matching_pairs(keys: Ints, others: Ints) -> tuple[Ints, Ints]:
+    """Each position in `keys`, in order, with each position in `others` that has the same value."""
+    order = np.argsort(others, kind="stable")
+    first, last = np.searchsorted(others[order], [keys, keys + 1])
+    owners, steps = spread(last - first)
+    return owners, order[first[owners] + steps]
 
 
 def find_root(parents: Ints | list[int], item: int) -> int:

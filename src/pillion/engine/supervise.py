@@ -4,9 +4,9 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 from pillion.engine.clock import Clock, Stopped
 from pillion.model.errors import PillionError, is_lack_of_memory
@@ -14,6 +14,10 @@ from pillion.model.messages import warn
 
 TICK = 0.1
 """Seconds between looks at the clock, and between calls of `report`."""
+THREADS = min(os.cpu_count() or 1, 8)
+"""Each needs tables of its own, and more would mostly wait for memory."""
+Part = TypeVar("Part")
+Result = TypeVar("Result")
 
 _abandoned: set[threading.Thread] = set()
 
@@ -56,6 +60,12 @@ def supervise(work: Callable[[], None], clock: Clock, report: Callable[[], None]
         _abandoned.difference_update([each for each in [*_abandoned] if not each.is_alive()])
         if worker.is_alive():
             _abandoned.add(worker)
+
+
+def on_all_cores(work: Callable[[Part], Result], parts: Iterable[Part]) -> Iterator[Result]:
+    """`map` on several threads. Parts that have not begun are dropped if the caller stops early."""
+    with ThreadPoolExecutor(THREADS, "pillion") as pool:
+        yield from pool.map(work, parts)
 
 
 def start_python(module: str, *arguments: str, **pipes: Any) -> "subprocess.Popen[bytes] | None":

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from maps import blocks, extract, places, read
+from maps import blocks, extract, places, read, route_by
 
 import pillion
 
@@ -109,11 +109,11 @@ def closed_yard():
     }
 
 
-@pytest.mark.parametrize("small", [0, 10**9])
+@pytest.mark.parametrize("method", ["plain", "search", "hierarchy"])
 def test_a_fleet_leaves_the_loads_of_a_place_that_it_cannot_reach(
-    cli, tmp_path, closed_yard, small, monkeypatch
+    cli, tmp_path, closed_yard, method, monkeypatch
 ):
-    monkeypatch.setattr("pillion.read.osm.streets.SMALL", small)
+    route_by(monkeypatch, method)
     job = f"o.csv {FLEET} --home A --vehicles 2"
     result = cli(f"solve {job} -o plan.json --map map.html", **closed_yard)
     assert result.status == 3 and "'Yard' cannot be reached, so its loads are left" in result.err

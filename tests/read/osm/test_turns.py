@@ -8,10 +8,9 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
-from maps import SIDE, blocks, extract, places, read
+from maps import SIDE, blocks, extract, places, read, route_by
 
 import pillion
-from pillion.read.osm import streets
 from pillion.travel.streets import contraction
 from pillion.write.geometry import trace
 
@@ -227,14 +226,19 @@ def test_random_towns_against_a_plain_search(tmp_path, monkeypatch):
     compared = 0
     for seed in range(40):
         town, stops, tables = Town(seed), np.arange(5), []
-        for small, large in ((10**9, 0), (0, 10**9), (0, 500)):
-            monkeypatch.setattr(streets, "SMALL", small)
-            monkeypatch.setattr(contraction, "CHUNK", large)
-            (folder := tmp_path / f"{seed}-{small}-{large}").mkdir()
+        for method, chunk in (
+            ("plain", 0),
+            ("search", 0),
+            ("hierarchy", 10**9),
+            ("hierarchy", 500),
+        ):
+            route_by(monkeypatch, method)
+            monkeypatch.setattr(contraction, "CHUNK", chunk)
+            (folder := tmp_path / f"{seed}-{method}-{chunk}").mkdir()
             travel, notes = read(folder, town.osm, town.spots(), "car", minimizes_time=seed % 2)
             tables.append(np.array(travel.tables(stops, stops)))
         assert "skipped" not in notes[0]
-        assert (tables[0] == tables[1]).all() and (tables[0] == tables[2]).all()
+        assert all((table == tables[0]).all() for table in tables)
         pairs = np.array(list(product(stops, stops))).T
         for path, ticks in zip(travel.paths(*pairs), tables[0][0].ravel(), strict=True):
             drawn = np.linalg.norm(np.diff(trace(travel.geography, path), axis=0), axis=1).sum()

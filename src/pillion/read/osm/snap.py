@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from pillion.engine.graphs import entries_of
 from pillion.model.arrays import Floats, Ints, Mask, ints, spread, sum_by
 from pillion.model.messages import warn
 from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
@@ -185,7 +186,7 @@ def _around(boxes: Array, is_wanted: Mask, lonlat: Floats, metres: float) -> Int
 
 
 def _nearest_of(shapes: Lines, links: Ints, lonlat: Floats) -> _Nearest:
-    link_of, rows = shapes.rows(links)
+    link_of, rows = entries_of(shapes.starts, links)
     is_segment = link_of[:-1] == link_of[1:]
     link_of, rows = links[link_of[:-1][is_segment]], rows[:-1][is_segment]
     starts, points = in_space(shapes.points[rows] / PER_DEGREE), in_space(lonlat)

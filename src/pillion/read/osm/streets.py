@@ -2,10 +2,11 @@
 
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import ints
+from pillion.model.arrays import Ints, ints
 from pillion.model.errors import InputError
 from pillion.model.messages import warn
 from pillion.model.travel import Travel
@@ -22,11 +23,17 @@ from pillion.read.osm.turns import keep_out, make_turns
 from pillion.read.osm.water import outlines
 from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
 from pillion.travel.streets.network import StreetNetwork, pack, unpack
-from pillion.travel.streets.stops import Stopping
+from pillion.travel.streets.stops import Measuring, Stopping
 from pillion.travel.streets.travel import Streets
 
 SMALL = 50_000
 """A network of up to so many states is routed as it is, which needs no compiling."""
+
+
+class _Needed(NamedTuple):
+    """The links that the latest job's legs use, for the cache."""
+
+    links: Ints
 
 
 def read_streets(path: str, stops: Stops, vehicle: StreetVehicle, reading: Reading) -> Travel:
@@ -40,7 +47,7 @@ def read_streets(path: str, stops: Stops, vehicle: StreetVehicle, reading: Readi
     located = locate(path, cache, stops, reading)
     lonlat = np.array([(each.lon, each.lat) for each in located])
     sizes = profile.weight, profile.height, profile.length, profile.axle_load
-    key = profile.name, sizes, profile.keeps_out
+    key: object = profile.name, sizes, profile.keeps_out
     network = cache.get(StreetNetwork, key, partial(prepare, path, profile))
     reading.notes.append(_summary(path, network, profile))
     if unread := network.unread_count.item():
@@ -52,19 +59,29 @@ def read_streets(path: str, stops: Stops, vehicle: StreetVehicle, reading: Readi
     spots = snap(network, lonlat, profile.name, describe)
     _report_stranded(spots.stranded, stops, describe, reading)
 
-    stopping = Stopping(network, spots, vehicle.top_speed, vehicle.unit)
-    by_time = bool(vehicle.profile) and vehicle.minimizes_time
-    hierarchy = None
-    if len(network.turns.courses) > SMALL:
-        from pillion.travel.streets.contraction import MapHierarchy  # loads Numba
-        from pillion.travel.streets.labels import prepare_hierarchy
+    is_timed = bool(vehicle.profile)
+    measuring = Measuring(
+        vehicle.top_speed, vehicle.unit, is_timed, is_timed and vehicle.minimizes_time
+    )
+    whole = Stopping(network, spots, measuring)
+    if len(network.turns.courses) <= SMALL:
+        return Streets(whole, whole, located, None)
+    key = key, measuring.minimizes_time, measuring.top_speed, whole.centimetres
+    if len(links := cache.get(_Needed, key, partial(_search, whole), lonlat.tobytes()).links):
+        return Streets(whole, whole.take(links), located, None)
 
-        bar = ProgressBar(f"Preparing the ways of {path}, which is done once")
-        make = partial(prepare_hierarchy, stopping, by_time, bar)
-        hierarchy = cache.get(
-            MapHierarchy, (key, by_time, vehicle.top_speed, stopping.centimetres), make
-        )
-    return Streets(stopping, located, by_time if vehicle.profile else None, hierarchy)
+    from pillion.travel.streets.contraction import MapHierarchy, contract_map  # loads Numba
+    from pillion.travel.streets.labels import MapRouter
+
+    bar = ProgressBar(f"Preparing the ways of {path}, which is done once")
+    hierarchy = cache.get(MapHierarchy, key, partial(contract_map, whole, bar))
+    return Streets(whole, whole, located, MapRouter(hierarchy, whole))
+
+
+def _search(stopping: Stopping) -> _Needed:
+    from pillion.travel.streets.search import needed_links  # loads Numba
+
+    return _Needed(needed_links(stopping, ProgressBar("Finding the ways")))
 
 
 def _report_stranded(

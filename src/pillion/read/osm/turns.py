@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pillion.model.arrays import Floats, Ints, Mask, ints, spread
+from pillion.engine.graphs import by_row, entries_of
+from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.read.osm.extract import positions_in
 from pillion.read.osm.links import PIECE, CutWays
 from pillion.read.osm.profiles import Profile
@@ -19,9 +20,9 @@ def make_turns(
     """
     tails, is_open = cut.links.ends.ravel(), cut.links.speeds.ravel() > 0
     leaving = np.flatnonzero(is_open)
-    leaving = leaving[np.argsort(tails[leaving], kind="stable")]
-    exits = np.bincount(tails[leaving], minlength=len(is_barred))
-    firsts = np.cumsum(exits) - exits
+    firsts, order = by_row(tails[leaving], len(is_barred))
+    leaving = leaving[order]
+    del order
     is_used = np.repeat(is_open[::2] | is_open[1::2], 2)
     is_fork = np.bincount(tails[is_used], minlength=len(is_barred)) > 2
     bearings = _bearings(cut.shapes)
@@ -33,10 +34,9 @@ def make_turns(
     counts, heads, times = np.zeros(len(tails), np.int32), [], []
     for start in range(0, len(tails), PIECE):
         some = np.flatnonzero(is_open[start : start + PIECE]) + start
-        owners, steps = spread(exits[tails[some ^ 1]])
-        before = some[owners]
-        at = tails[before ^ 1]
-        after = leaving[firsts[at] + steps]
+        owners, exits = entries_of(firsts, tails[some ^ 1])
+        before, after = some[owners], leaving[exits]
+        at = tails[after]
         is_back = tails[after ^ 1] == tails[before]
         is_onward = ~is_back & ~is_barred[at]
         goes_on = is_onward & (cut.is_local[before] | ~cut.is_local[after])
@@ -54,9 +54,7 @@ def make_turns(
         seconds = seconds + np.where(is_back, profile.dead_end, 0)
         times.append(np.rint(1000 * seconds).astype(np.int32))
         heads.append(after.astype(np.int32))
-        counts[start : start + PIECE] = np.bincount(before - start, None, PIECE)[
-            : len(tails) - start
-        ]
+        counts[some] = np.bincount(owners[is_legal], minlength=len(some))
     starts = np.append(0, np.cumsum(counts)).astype(np.int32)
     courses = np.arange(len(tails), dtype=np.int32)
     return _with_copies(
@@ -124,8 +122,7 @@ def keep_out(turns: TurnGraph, is_local: Mask, lengths: Ints) -> TurnGraph:
     inward = np.arange(len(turns.courses), dtype=np.int32)
     inward[outside] = len(turns.courses) + np.arange(len(outside))
 
-    owners, steps = spread(ints(np.diff(turns.starts)[outside]))
-    rows = turns.starts[outside][owners] + steps
+    owners, rows = entries_of(turns.starts, outside)
     stays = ~is_through[turns.heads[rows]]
     counts, rows = np.bincount(owners[stays], minlength=len(outside)), rows[stays]
     leaves = np.repeat(is_through, np.diff(turns.starts))

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from pillion.engine.flow import min_cost_flow
-from pillion.engine.graphs import by_row, row_starts
+from pillion.engine.graphs import by_row, entries_of, row_starts
 from pillion.model.arrays import NO_WAY, Arcs, Ints, best_of_each, ints, spread, sum_by
 from pillion.single.euler import walk
 from pillion.single.improve.moves import VisitCosts, fill_rows
@@ -100,8 +100,7 @@ class Visits:
         chosen = best_of_each(arcs.tails, ranks, SPARSE_SLOTS)
         arcs, ranks = arcs.take(chosen), ranks[chosen]
         starts = row_starts(arcs.tails, len(self._network.supply))
-        tails, offsets = spread(np.diff(starts)[self.drops])
-        which = starts[self.drops[tails]] + offsets
+        tails, which = entries_of(starts, self.drops)
 
         firsts, by_pickup = by_row(self.pickups, len(self._network.demand))
         sizes = np.diff(firsts)

@@ -41,9 +41,13 @@ class Router:
         self._searches = 0
         self._lock = threading.Lock()
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """The methods hold native objects, so a copy builds its own."""
-        return Router, (self._size, self._arcs, self._ties)
+    def __getstate__(self) -> dict[str, object]:
+        """A copy builds its own lock and methods, since those hold native objects."""
+        built = "_lock", "_kit", "_hierarchy", "dijkstra"
+        return {name: value for name, value in vars(self).items() if name not in built}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
 
     @cached_property
     def dijkstra(self) -> "Dijkstra":

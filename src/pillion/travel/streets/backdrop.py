@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pillion.engine.graphs import entries_of
 from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.model.travel import Backdrop
 from pillion.travel.streets.network import CLASSES, PER_DEGREE, Lines, StreetNetwork
@@ -61,7 +62,7 @@ def _thinned(
     lines: Lines, chosen: Ints, box: Floats, cells: int, *, joins: bool
 ) -> tuple[Floats, Ints]:
     """The points of all the lines, and where each after the first begins."""
-    owners, rows = lines.rows(chosen)
+    owners, rows = entries_of(lines.starts, chosen)
     span = np.maximum(box[1] - box[0], 1)
     # Far outside the box a line is pressed flat, which leaves a lake filled where it shows.
     points = np.clip(lines.points[rows], box[0] - span, box[1] + span)

@@ -17,9 +17,11 @@ import numpy as np
 
 from pillion.engine.graphs import by_row
 from pillion.engine.kernels import kernel
-from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, records
-from pillion.travel.streets.dissection import Dissection, list_fronts
+from pillion.engine.supervise import THREADS
+from pillion.model.arrays import NO_WAY, Ints, Records, records
+from pillion.travel.streets.dissection import dissect, list_fronts
 from pillion.travel.streets.network import Array
+from pillion.travel.streets.stops import Stopping
 
 CHUNK = 2**21
 """Entries in the fronts of a part of the map that one call of a kernel works through. They are
@@ -62,22 +64,20 @@ class _Kept(NamedTuple):
     sizes: Ints
 
 
-def contract_map(
-    dissection: Dissection, turns: Callable[[], Arcs], threads: int, show: Callable[[float], None]
-) -> MapHierarchy:
-    """`turns` gives the weighted arcs between states. `show` gets the share that is done."""
-    states, cells = dissection
+def contract_map(stopping: Stopping, show: Callable[[float], None]) -> MapHierarchy:
+    """It serves any stops with the same network and measuring. `show` gets the share that is done."""
+    states, cells = dissect(stopping.network)
     show(0)
     ranks = np.empty(int(states.max()) + 1, np.int64)
     ranks[states] = np.arange(len(states))
-    tails, heads, weights = turns()
-    tails, heads = ranks[tails], ranks[heads]
+    tails, heads, *measures = stopping.turns()
+    tails, heads, weights = ranks[tails], ranks[heads], stopping.packed(*measures)
     starts, order = by_row(np.minimum(tails, heads), len(states))
     arcs = records(len(order), "other at is_out weight")
     arcs["other"], arcs["is_out"] = np.maximum(tails, heads)[order], (tails < heads)[order]
     arcs["weight"] = weights[order]
-    del ranks, tails, heads, order, weights
-    work = _Contraction(_Fronts(cells, list_fronts(cells, starts, arcs), starts, arcs), threads)
+    del ranks, tails, heads, order, measures, weights
+    work = _Contraction(_Fronts(cells, list_fronts(cells, starts, arcs), starts, arcs))
     pool = ThreadPoolExecutor(1, "pillion")
     try:
         outcome = pool.submit(work.run)
@@ -87,6 +87,7 @@ def contract_map(
     finally:
         work.is_cancelled = True
         pool.shutdown(wait=False)
+        show(1)
     parents = np.arange(1, len(states) + 1, dtype=np.int32)
     _link_cells(cells, parents, np.empty(len(cells), np.int64))
     starts = np.append(0, np.cumsum(work.sizes))
@@ -100,8 +101,8 @@ def contract_map(
 class _Contraction:
     """Recurses through the cells, large halves on threads of their own."""
 
-    def __init__(self, fronts: _Fronts, threads: int) -> None:
-        self._fronts, self._cells, self._threads = fronts, fronts.cells, threads
+    def __init__(self, fronts: _Fronts) -> None:
+        self._fronts, self._cells = fronts, fronts.cells
         self._pivots, sizes = self._cells["end"] - self._cells["pivots"], self._cells["size"]
         self._offsets = np.append(0, np.cumsum(sizes**2))
         # Copying a front takes about as long as eliminating some tens of its pivots.
@@ -170,7 +171,7 @@ class _Contraction:
     def _each(self, work: Callable[[int], Any], halves: list[int]) -> list[Any]:
         states = sum(self._cells["end"][half] - self._cells["start"][half] for half in halves)
         # With a few more threads than cores, uneven halves leave no core idle.
-        if len(halves) < 2 or self._threads < 2 or 3 * self._threads * states < len(self.sizes):
+        if len(halves) < 2 or THREADS < 2 or 3 * THREADS * states < len(self.sizes):
             return [work(half) for half in halves]
         with ThreadPoolExecutor(1, "pillion") as other_core:
             first = other_core.submit(work, halves[0])

@@ -5,52 +5,25 @@ weights of the climbs between one end and all its ancestors, the highest first. 
 the least sum over the stretch with which two labels begin, and a table needs no search at all.
 """
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pillion.engine.graphs import row_starts
+from pillion.engine.graphs import matching_pairs, row_starts
 from pillion.engine.kernels import kernel
-from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, ints, records, spread
+from pillion.engine.supervise import on_all_cores
+from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, ints, records
 from pillion.model.errors import InputError
-from pillion.travel.streets.contraction import MapHierarchy, contract_map
-from pillion.travel.streets.dissection import dissect
-from pillion.travel.streets.network import Array, Lines, Links, StreetNetwork, TurnGraph
-from pillion.travel.streets.stops import CourseCosts, Spots, Stopping
+from pillion.travel.streets.contraction import MapHierarchy
+from pillion.travel.streets.network import Array
+from pillion.travel.streets.stops import BITS, TOO_LONG, Stopping
 from pillion.travel.streets.unpacking import Below, unpack_links
 
-BITS = 30
-"""A weight is what is minimised, shifted by so many bits, plus the other measure."""
-LONGEST = 2 ** (BITS - 1)
-"""No leg may reach this, in ticks or milliseconds, so that neither measure runs over."""
 LANES = 32
 """Labels that climb together, and rows of a table that are filled together."""
-THREADS = min(os.cpu_count() or 1, 8)
-"""Each needs tables of its own, and more would mostly wait for memory."""
 UP, DOWN = 0, 1
-
-
-def prepare_hierarchy(
-    driving: CourseCosts, minimizes_time: bool, show: Callable[[float], None]
-) -> MapHierarchy:
-    def turns() -> Arcs:
-        tails, heads, *measures = driving.turns()
-        return Arcs(tails, heads, _weights(minimizes_time, *measures))
-
-    try:
-        return contract_map(dissect(driving.network), turns, THREADS, show)
-    finally:
-        show(1)
-
-
-def _weights(minimizes_time: bool, lengths: Ints, times: Ints) -> Ints:
-    """Cut down to LONGEST: a leg that takes such a turn is refused, and any other is right."""
-    first, second = (times, lengths) if minimizes_time else (lengths, times)
-    return ints(np.minimum(first, LONGEST) << BITS | np.minimum(second, LONGEST))
 
 
 class _Labels(NamedTuple):
@@ -75,19 +48,15 @@ class _Stops(NamedTuple):
 class MapRouter:
     """Answers as `Router` does, from the nodes that legs leave to those that they arrive at."""
 
-    def __init__(self, whole: MapHierarchy, stopping: Stopping, minimizes_time: bool) -> None:
+    def __init__(self, whole: MapHierarchy, stopping: Stopping) -> None:
         self._whole, self._size = whole, stopping.size
         self._depths = np.zeros(len(whole.parents) + 1, np.int32)
         _find_depths(whole.parents, self._depths)
         turns, (stops, courses, offsets) = stopping.network.turns, stopping.touches
         self._rank_of = np.empty(len(turns.courses), np.int32)
         self._rank_of[whole.states] = np.arange(len(whole.states))
-        lengths, touches = stopping.lengths(courses), records(len(stops), "course along")
-        along = _weights(minimizes_time, stopping.ticks(offsets), stopping.times(courses, offsets))
-        rest = (
-            _weights(minimizes_time, stopping.ticks(lengths), stopping.times(courses, lengths))
-            - along
-        )
+        touches, along = records(len(stops), "course along"), stopping.weights(courses, offsets)
+        rest = stopping.weights(courses, stopping.lengths(courses)) - along
         touches["course"], touches["along"] = courses, along
         leaving = self._labels(UP, np.arange(self._size), Arcs(stops, courses, rest))
 
@@ -97,10 +66,10 @@ class MapRouter:
         opens = is_shared[stops] | (np.diff(stops, prepend=-1) > 0)
         label, lift = np.cumsum(opens) - 1, int(rest.max(initial=0))
         states = np.flatnonzero(np.isin(turns.courses, courses))
-        lone, which = _matches(courses, turns.courses[states], ~is_shared[stops])
-        tails, entered, delays = stopping.entries()
-        shared, turn = _matches(courses, entered, is_shared[stops])
-        delays = _weights(minimizes_time, np.zeros_like(turn), delays[turn])
+        tails, entered, delays = stopping.entries
+        lone, which = matching_pairs(np.where(is_shared[stops], -1, courses), turns.courses[states])
+        shared, turn = matching_pairs(np.where(is_shared[stops], courses, -1), entered)
+        delays = stopping.per_millisecond * delays[turn]
         seeds = Arcs.joined(
             Arcs(label[lone], states[which], lift - rest[lone]),
             Arcs(label[shared], tails[turn], lift + along[shared] + delays),
@@ -111,14 +80,18 @@ class MapRouter:
 
     def pairs(self, sources: Ints, targets: Ints, layers: int = 1) -> Ints:
         found, targets = np.empty_like(sources), targets - self._size
-        parts = [slice(at, at + LANES**2) for at in range(0, len(sources), LANES**2)]
-        _share(lambda own: _weigh_pairs(self._stops, sources[own], targets[own], found[own]), parts)
+        _in_blocks(
+            lambda own: _weigh_pairs(self._stops, sources[own], targets[own], found[own]),
+            len(sources),
+            LANES**2,
+        )
         return _measures(found, layers)
 
     def table(self, sources: Ints, targets: Ints, layers: int = 1) -> Ints:
         found, targets = np.empty((len(sources), len(targets)), np.int64), targets - self._size
-        parts = [slice(at, at + LANES) for at in range(0, len(sources), LANES)]
-        _share(lambda own: _weigh_table(self._stops, sources[own], targets, found[own]), parts)
+        _in_blocks(
+            lambda own: _weigh_table(self._stops, sources[own], targets, found[own]), len(found)
+        )
         return _measures(found, layers)
 
     def states(self, sources: Ints, targets: Ints) -> list[Ints | None]:
@@ -166,16 +139,9 @@ class MapRouter:
             _climb(whole, side, labels, block, (nodes, slots, np.full((len(nodes), LANES), NO_WAY)))
 
         # Labels that are near in rank share most of their ancestors.
-        _share(climb, np.split(np.argsort(anchors), range(LANES, len(anchors), LANES)))
+        order = np.argsort(anchors)
+        _in_blocks(lambda own: climb(order[own]), len(order))
         return labels
-
-
-def _matches(courses: Ints, others: Array, is_wanted: Array) -> tuple[Ints, Ints]:
-    """Each wanted position in `courses`, with each position in `others` that has its course."""
-    order = np.argsort(others, kind="stable")
-    first, last = np.searchsorted(others[order], [courses, courses + 1])
-    owners, steps = spread(np.where(is_wanted, last - first, 0))
-    return owners, order[first[owners] + steps]
 
 
 def _label(labels: _Labels, at: int) -> tuple[Array, Ints]:
@@ -183,33 +149,15 @@ def _label(labels: _Labels, at: int) -> tuple[Array, Ints]:
     return labels.ranks[own], labels.weights[own]
 
 
-def _share(work: Callable[[Any], None], parts: list[Any]) -> None:
-    pool = ThreadPoolExecutor(THREADS, "pillion")
-    try:
-        list(pool.map(work, [part for part in parts if np.size(part)]))
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _in_blocks(work: Callable[[slice], None], count: int, size: int = LANES) -> None:
+    list(on_all_cores(work, (slice(at, at + size) for at in range(0, count, size))))
 
 
 def _measures(weights: Ints, layers: int) -> Ints:
     is_way = weights < NO_WAY
-    if (weights[is_way] & (LONGEST << BITS | LONGEST)).any():
+    if (weights[is_way] & TOO_LONG).any():
         raise InputError("a leg is over about 5,000 km or 6 days, the limit on a large map")
     return np.where(is_way, [weights >> BITS, weights % 2**BITS][:layers], NO_WAY)
-
-
-def warm_up() -> None:
-    """Takes a leg round a ring of two one-way streets, which compiles every kernel."""
-    ends, flags = np.array([[0, 1], [1, 0]], np.int32), np.zeros(2, dtype=bool)
-    lines = Lines.of(np.zeros((4, 2), np.int32), ints([0, 2, 4]))
-    links = Links(ends, ints([9, 9]), np.array([[1.0, 0], [1.0, 0]]), flags, flags, flags)
-    turns = TurnGraph(np.arange(4), ints([0, 1, 1, 2, 2]), ints([2, 0]), ints([0, 0]))
-    unused: list[Any] = [None] * (len(StreetNetwork._fields) - 5)
-    network = StreetNetwork(lines, links, ints([1, 2]), flags, turns, *unused)
-    stopping = Stopping(network, Spots(ints([0, 0]), ints([3, 6]), np.zeros((2, 2)), {}), None, "m")
-    router = MapRouter(prepare_hierarchy(stopping, False, lambda _: None), stopping, False)
-    for ask in (router.pairs, router.table, router.states):
-        ask(ints([1]), ints([2]))
 
 
 @kernel

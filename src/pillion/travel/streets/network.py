@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from pillion.model.arrays import Floats, Ints, Mask, spread
+from pillion.engine.graphs import entries_of, row_starts
+from pillion.model.arrays import Floats, Ints, Mask
 from pillion.travel.points import EARTH_RADIUS
 
 Array = NDArray[Any]
@@ -41,10 +42,9 @@ class Lines(NamedTuple):
     def line(self, at: int) -> Floats:
         return np.asarray(self.points[self.starts[at] : self.starts[at + 1]] / PER_DEGREE)
 
-    def rows(self, chosen: Ints) -> tuple[Ints, Ints]:
-        """The points of the chosen lines: whose each is, by position in `chosen`, and its row."""
-        owners, steps = spread(self.starts[chosen + 1] - self.starts[chosen])
-        return owners, self.starts[chosen][owners] + steps
+    def take(self, chosen: Ints) -> "Lines":
+        owners, rows = entries_of(self.starts, chosen)
+        return Lines(self.points[rows], row_starts(owners, len(chosen)), self.boxes[chosen])
 
 
 class Links(NamedTuple):
@@ -112,6 +112,30 @@ class StreetNetwork(NamedTuple):
 
     def heads(self, courses: Array) -> Array:
         return np.asarray(self.links.ends.ravel()[courses ^ 1])
+
+    def take(self, links: Ints) -> "StreetNetwork":
+        """Only these links, which are sorted, with their junctions and the turns between them."""
+        courses, starts, heads, delays = self.turns
+        is_kept = np.isin(courses >> 1, links, kind="table")
+        states = np.flatnonzero(is_kept)
+        tails, rows = entries_of(starts, states)
+        tails, rows = tails[is_kept[heads[rows]]], rows[is_kept[heads[rows]]]
+        turns = TurnGraph(
+            2 * np.searchsorted(links, courses[states] >> 1) + (courses[states] & 1),
+            row_starts(tails, len(states)),
+            np.searchsorted(states, heads[rows]),
+            delays[rows],
+        )
+        kept = Links._make(column[links] for column in self.links)
+        junctions = np.unique(kept.ends)
+        return self._replace(
+            shapes=self.shapes.take(links),
+            links=kept._replace(ends=np.searchsorted(junctions, kept.ends)),
+            ids=self.ids[junctions],
+            is_barred=self.is_barred[junctions],
+            turns=turns,
+            reach=self.reach[states],
+        )
 
 
 def pack(texts: list[str]) -> Array:

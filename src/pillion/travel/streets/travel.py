@@ -15,14 +15,13 @@ from pillion.model.travel import OSM_CREDIT, Geography, Located, Measures, Trave
 from pillion.model.units import centimetre_decimals
 from pillion.travel.roads import RoadNetwork
 from pillion.travel.routing.dijkstra import sparse_graph
-from pillion.travel.routing.router import Router, best_arcs
+from pillion.travel.routing.router import Router
 from pillion.travel.streets.backdrop import backdrop
 from pillion.travel.streets.network import PER_DEGREE, metres_between, unpack
 from pillion.travel.streets.stops import StopGraph, Stopping
 from pillion.travel.times import Costs, rounded_up
 
 if TYPE_CHECKING:
-    from pillion.travel.streets.contraction import MapHierarchy
     from pillion.travel.streets.labels import MapRouter
 
 MILLISECOND = Fraction(1, 1000)
@@ -36,36 +35,25 @@ class Streets(Travel):
     """
 
     def __init__(
-        self,
-        stopping: Stopping,
-        located: list[Located],
-        minimizes_time: bool | None,
-        hierarchy: "MapHierarchy | None",
+        self, stopping: Stopping, part: Stopping, located: list[Located], router: "MapRouter | None"
     ) -> None:
-        """`minimizes_time` is None without driving times. A small map needs no `hierarchy`."""
-        self.stopping, network, size = stopping, stopping.network, stopping.size
+        """`part` has the streets that legs can use. Unless they are many, it needs no `router`."""
+        self.stopping, self._part, network, size = stopping, part, part.network, part.size
         self.positions = {each.name: position for position, each in enumerate(located)}
         names = [f"node/{node}" for node in network.ids.tolist()]
         if any(str(name).startswith("node/") for name in self.positions):
             names = list(map(self._unlike_stops, names))
         self.places = [*self.positions, *names]
-        self.scale, self.unit = Scale(centimetre_decimals(stopping.unit)), stopping.unit
+        _, unit, self.has_road_times, self.minimizes_time = stopping.measuring
+        self.scale, self.unit = Scale(centimetre_decimals(unit)), unit
         self.arrivals, self.unreachable = size + np.arange(size), stopping.spots.stranded
-        self.has_road_times, self.minimizes_time = minimizes_time is not None, bool(minimizes_time)
-        self.is_contracted, self._is_by_time = hierarchy is not None, self.minimizes_time
-        self._router: _PlainRouter | MapRouter
-        if hierarchy:
-            from pillion.travel.streets import labels  # loads Numba
-
-            self._router = labels.MapRouter(hierarchy, stopping, self.minimizes_time)
-        else:
-            self._router = _PlainRouter(stopping.graph(self.minimizes_time), self.has_road_times)
+        self.is_contracted, self._router = router is not None, router or _PlainRouter(part)
         self._layer = 0
         """Of the router's answers, the one that has the lengths."""
         if self.minimizes_time:
             self.cost_view, self._layer = Costs(self, copy(self), MILLISECOND), 1
 
-        steps, corners = Steps(stopping), np.empty((len(network.ids), 2))
+        steps, corners = Steps(part), np.empty((len(network.ids), 2))
         for side, rows in enumerate((network.shapes.starts[:-1], network.shapes.starts[1:] - 1)):
             corners[network.links.ends[:, side]] = network.shapes.points[rows] / PER_DEGREE
         self.geography = Geography(
@@ -74,7 +62,7 @@ class Streets(Travel):
             shapes=OnDemand(steps.shape),
             credit=OSM_CREDIT,
             streets=OnDemand(steps.name),
-            backdrop=partial(backdrop, network),
+            backdrop=partial(backdrop, stopping.network),
             located=located,
         )
 
@@ -109,7 +97,7 @@ class Streets(Travel):
         return self._graph
 
     def paths(self, sources: Ints, targets: Ints) -> list[list[int]]:
-        network, size, found = self.stopping.network, self.stopping.size, list[list[int]]()
+        network, size, found = self._part.network, self._part.size, list[list[int]]()
         ways = self._router.states(sources, self.arrivals[targets])
         for source, target, states in zip(sources.tolist(), targets.tolist(), ways, strict=True):
             if states is None:
@@ -118,14 +106,14 @@ class Streets(Travel):
             passed = (size + network.heads(network.turns.courses[states])).tolist()
             # A stop at a junction takes its place.
             for end, stop in ((0, source), (-1, target)):
-                if passed and passed[end] == size + self.stopping.junctions[stop]:
+                if passed and passed[end] == size + self._part.junctions[stop]:
                     del passed[end]
             found.append([source] if source == target else [source, *passed, target])
         return found
 
     @cached_property
     def _graph(self) -> RoadNetwork:
-        graph = self.stopping.graph(self._is_by_time)
+        graph = self._part.graph()
         arcs = self._near_stops(graph) if self.is_contracted else graph.arcs
         return RoadNetwork.from_arcs(graph.size, arcs)
 
@@ -134,7 +122,7 @@ class Streets(Travel):
         (stops, courses, _), lonlat = self.stopping.touches, self.stopping.spots.lonlat
         off_centre = np.abs(lonlat - np.median(lonlat, axis=0)).sum(axis=1)
         hub = [graph.first_state + courses[off_centre[stops].argmin()]]
-        arcs, departures = best_arcs(graph.arcs, graph.ties)[0], np.arange(self.stopping.size)
+        arcs, departures = graph.arcs, np.arange(self.stopping.size)
         forward = sparse_graph(graph.size, arcs)
         backward, search = forward.T.tocsr(), partial(dijkstra, min_only=True)
         most = search(backward, indices=hub)[departures].max()
@@ -147,17 +135,13 @@ class Streets(Travel):
 class _PlainRouter(Router):
     """Routes on the graph of a small map as it is."""
 
-    def __init__(self, graph: StopGraph, is_timed: bool) -> None:
-        self._given = graph, is_timed
-        arcs, ties = best_arcs(graph.arcs, graph.ties)
-        super().__init__(graph.size, arcs, ties if is_timed else None)
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _PlainRouter, self._given
+    def __init__(self, stopping: Stopping) -> None:
+        size, self._first_state, arcs, ties = stopping.graph()
+        super().__init__(size, arcs, ties if stopping.measuring.is_timed else None)
 
     def states(self, sources: Ints, targets: Ints) -> list[Ints | None]:
         """Those that each leg drives to their end; None if there is no way."""
-        ways = (ints(nodes) - self._given[0].first_state for nodes in self.paths(sources, targets))
+        ways = (ints(nodes) - self._first_state for nodes in self.paths(sources, targets))
         return [way[way >= 0] if len(way) else None for way in ways]
 
 
