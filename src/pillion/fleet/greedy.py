@@ -70,7 +70,7 @@ def _nearest_neighbours(
     table, orders, types, allowed, details = instance
     vehicle, first = types[vehicle_type], 0
     state, row = rules.start(vehicle), vehicle.row
-    regime, is_detailed = pauses.regime_of(instance, vehicle_type, False), len(details.drivers) > 0
+    regime, is_detailed = pauses.regime_of(details, vehicle, False), len(details.drivers) > 0
     front, trial, count = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER), 1
     if is_detailed:
         front[0] = details.drivers[vehicle_type]

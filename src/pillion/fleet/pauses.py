@@ -29,7 +29,7 @@ from pillion.fleet.instance import (
     SHIFT,
     SPAN,
     WORK,
-    Instance,
+    Details,
     Rows,
 )
 from pillion.fleet.rules import Interval, ShiftState
@@ -57,24 +57,18 @@ class Regime(NamedTuple):
     """The address of `step`."""
 
 
+NO_REGIME = Regime(NO_DETAILS.breaks, NO_DETAILS.windows, 0, 0, 0, False, 0)
+
+
 def step_address() -> int:
     """Compiles the rules, which a job without details never needs."""
-    regime = Regime(NO_DETAILS.breaks, NO_DETAILS.windows, 0, 0, 0, False, 0)
-    return address_of(step, regime, NO_DETAILS.drivers, 0, 0, Interval(0, 0), 0, 0)
+    return address_of(step, NO_REGIME, NO_DETAILS.drivers, 0, 0, Interval(0, 0), 0, 0)
 
 
-def regime_of(instance: Instance, vehicle_type: int, is_relaxed: bool) -> Regime:
-    vehicle, details = instance.types[vehicle_type], instance.details
+def regime_of(details: Details, vehicle: Any, is_relaxed: bool) -> Regime:
     breaks = details.breaks[vehicle.first_break : vehicle.last_break]
-    return Regime(
-        breaks,
-        details.windows,
-        vehicle.closes,
-        vehicle.longest,
-        vehicle.per_second,
-        is_relaxed,
-        details.step,
-    )
+    closes, longest, per_second = vehicle.closes, vehicle.longest, vehicle.per_second
+    return Regime(breaks, details.windows, closes, longest, per_second, is_relaxed, details.step)
 
 
 def approach(regime: Regime, front: Rows, count: int, seconds: int, handlings: Rows) -> int:
@@ -126,13 +120,9 @@ def handle(regime: Regime, front: Rows, count: int, work: Any) -> int:
 def _step(
     regime: Regime, front: Rows, count: int, seconds: int, hull: Interval, first: int, last: int
 ) -> int:
-    count64, seconds64, first64, last64 = (
-        np.int64(count),
-        np.int64(seconds),
-        np.int64(first),
-        np.int64(last),
-    )
-    return int(call(regime.step, (regime, front, count64, seconds64, hull, first64, last64)))
+    """Calls `step` by its address, which takes only the very types that it was compiled for."""
+    sizes = np.int64(count), np.int64(seconds)
+    return int(call(regime.step, (regime, front, *sizes, hull, np.int64(first), np.int64(last))))
 
 
 @kernel

@@ -62,11 +62,11 @@ class Reasons:
             vehicle += " that is large enough"
         if order in fleet.pins:
             vehicle = "vehicle to which it is pinned"
+        is_under_way = any(self._rows[own].past for own in types.tolist())
+        straight = f"driving straight {'there' if is_under_way else 'from home'} and back"
         reason = None if is_started else self._direct_trip(order, types, vehicle)
         if reason is None and not is_started and (rule := self._broken_rule(order, types)):
-            reason = (
-                f"driving straight from home and back, no {vehicle} can carry it and keep {rule}"
-            )
+            reason = f"{straight}, no {vehicle} can carry it and keep {rule}"
         elif reason is None and order in fleet.prices:
             return None
         elif reason is None and (sites := self._crowded(order)):
@@ -79,7 +79,7 @@ class Reasons:
                 f"no {vehicle} can fit it in beside the other loads; add one, or allow more time"
             )
         elif not self._is_direct_quickest:
-            reason = f"driving straight from home and back, {reason}"
+            reason = f"{straight}, {reason}"
         return reason if self._merged[order] in self._impossible else reason + self._doubt
 
     def _broken_rule(self, order: int, types: Ints) -> str:
@@ -179,10 +179,8 @@ class Reasons:
             return f"no {vehicle} has a way to {pickup}, and on from {drop} to its end"
         types, out, back = types[has_way], out[has_way], back[has_way]
         start, finish, longest = self._hours[types].T
-        to_drop, opens = (
-            fleet.load_time[order] + model.loaded.seconds[order],
-            fleet.drop_earliest[order],
-        )
+        to_drop = fleet.load_time[order] + model.loaded.seconds[order]
+        opens = fleet.drop_earliest[order]
         loads = np.maximum(start + out, fleet.earliest[order])
         rest = fleet.unload_time[order] + back
         lasts = out + max(to_drop, opens - fleet.latest[order]) + rest

@@ -41,7 +41,7 @@ def longest_start(
     table, orders, types, allowed, details = instance
     vehicle, size, cost = types[vehicle_type], 0, 0
     state, row, count = rules.start(vehicle), vehicle.row, len(details.drivers)
-    regime = pauses.regime_of(instance, vehicle_type, is_relaxed)
+    regime = pauses.regime_of(details, vehicle, is_relaxed)
     front, ending = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
     if count:
         front[0], count = details.drivers[vehicle_type], 1
@@ -69,7 +69,7 @@ def longest_start(
 def duration_of(instance: Instance, vehicle_type: int, stops: NDArray[Any]) -> int:
     """The least duration of a route under its driver's rules; FAR if it breaks one."""
     table, orders, types, _, details = instance
-    regime, front = pauses.regime_of(instance, vehicle_type, False), scratch(FRONT, DRIVER)
+    regime, front = pauses.regime_of(details, types[vehicle_type], False), scratch(FRONT, DRIVER)
     front[0], count, row = details.drivers[vehicle_type], 1, types[vehicle_type].row
     for stop in stops:
         seconds, row = table[row, orders[stop].column].time, orders[stop].row
@@ -90,7 +90,7 @@ def may_be_carried(instance: Instance) -> Mask:
 def _try_alone(instance: Instance, may: Mask) -> None:
     details, front = instance.details, scratch(FRONT, DRIVER)
     for own in range(len(instance.types)):
-        regime = pauses.regime_of(instance, own, True)
+        regime = pauses.regime_of(details, instance.types[own], True)
         for at in range(len(may)):
             if instance.allowed[own, at] and not may[at]:
                 front[0] = details.drivers[own]
@@ -141,16 +141,7 @@ def timetable(
             steps.append((work, Interval(opens, closes), first, last))
             seconds = 0
     steps.append((instance.cell(orders[-1], vehicle).time, Interval(-FAR, vehicle.closes), 0, 0))
-    breaks = details.breaks[vehicle.first_break : vehicle.last_break]
-    regime = Regime(
-        breaks,
-        details.windows,
-        vehicle.closes,
-        vehicle.longest,
-        vehicle.per_second,
-        False,
-        details.step,
-    )
+    regime = pauses.regime_of(details, vehicle, False)
     driver = details.drivers[vehicle_type : vehicle_type + 1]
     # Even where its length costs nothing, a shift should be short; but that takes more room.
     briefest = regime._replace(per_second=max(vehicle.per_second, 1))

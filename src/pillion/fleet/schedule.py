@@ -169,21 +169,17 @@ def _time(model: Model, dealt: _Dealt) -> bool:
             dealt.steps, dealt.breaks = spans_of(pieces, 4 * len(stops) + 1)
     elif whole := drive(instance, vehicle_type, stops):
         now, legs = rules.departure(whole), [seconds for _, seconds in dealt.measures]
-        for at, (order, stop) in enumerate(
-            zip(dealt.orders, instance.orders_at([*stops]), strict=True)
-        ):
-            lengths = (
-                legs[2 * at],
-                fleet.load_time.item(order),
-                legs[2 * at + 1],
-                fleet.unload_time.item(order),
-            )
-            loads = max(now + lengths[0], stop.opens)
-            starts = now, loads, loads + lengths[1], loads + stop.busy - lengths[3]
+        for at, stop in enumerate(instance.orders_at([*stops])):
+            order, (empty, loaded) = dealt.orders[at], legs[2 * at : 2 * at + 2]
+            loads = max(now + empty, stop.opens)
+            departs, done = loads + fleet.load_time.item(order), loads + stop.busy
             dealt.steps += (
-                Span(start, start + n) for start, n in zip(starts, lengths, strict=True)
+                Span(now, now + empty),
+                Span(loads, departs),
+                Span(departs, departs + loaded),
             )
-            now = loads + stop.busy
+            dealt.steps.append(Span(done - fleet.unload_time.item(order), done))
+            now = done
         dealt.steps.append(Span(now, now + legs[-1]))
     return bool(dealt.steps)
 
@@ -191,10 +187,8 @@ def _time(model: Model, dealt: _Dealt) -> bool:
 def _shift(model: Model, dealt: _Dealt) -> Shift:
     travel, steps, legs = model.problem.travel, dealt.steps, []
     for at, (tail, head) in enumerate(dealt.ends):
-        ends, length = (
-            (travel.places[tail], travel.places[head]),
-            travel.scale.number(dealt.measures[at][0]),
-        )
+        ends = travel.places[tail], travel.places[head]
+        length = travel.scale.number(dealt.measures[at][0])
         if at % 2:  # a loaded leg departs when loading ends, even if a break comes first
             leg = ShiftLeg(
                 *ends, dealt.orders[at // 2] + 1, length, steps[2 * at - 1].end, steps[2 * at].end

@@ -6,7 +6,7 @@ bound. If more handlings overlap than there are bays, then two of them must not:
 overlap in pairs share a moment. So each branch puts one before another.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
 from functools import cache
 from itertools import permutations
@@ -224,10 +224,7 @@ class TurnSearch:
         begins = np.append([begin for route in timed for begin in route.begins], self._held[:, 1])
         if not (crowd := self._crowd(begins)):
             if (cost := sum(route.cost for route in timed)) < self.ceiling:
-                self.best, self.ceiling = (
-                    sum((Solution({route: 1}) for route in timed), Solution()),
-                    cost,
-                )
+                self.best, self.ceiling = Solution(Counter(timed)), cost
             if cost > least:
                 self.doubt = min(self.doubt, least)
             return []

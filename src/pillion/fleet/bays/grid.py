@@ -22,8 +22,6 @@ from pillion.fleet.pricing.labels import ENDING
 from pillion.model.arrays import Ints
 
 LOAD, UNLOAD = 0, 1
-LABEL = "order", "time", "cost", "parent", "driver"
-"""A handling that begins at `time`, or an arrival for one. `driver` is a position, or NONE."""
 NONE = -1
 MOST_TICKS, MOST_CELLS, MOST_LABELS = 2000, 1_000_000, 400_000
 """Of a grid; of its ticks times the orders; and of one pass. Together some 200 MB."""
@@ -70,6 +68,17 @@ class Prices(NamedTuple):
     """For each site and tick; FAR where no bay is left."""
 
 
+class _Label(NamedTuple):
+    """An order's handling that begins at `time`, or an arrival for one."""
+
+    node: int
+    time: int
+    cost: int
+    parent: int
+    driver: int
+    """A position, or NONE."""
+
+
 class _Handling(NamedTuple):
     seconds: int
     opens: int
@@ -78,7 +87,7 @@ class _Handling(NamedTuple):
     last: int
 
 
-class Pass(NamedTuple):
+class GridLabels(NamedTuple):
     """Room for a pass, and what it finds."""
 
     arrivals: Rows
@@ -93,26 +102,35 @@ class Pass(NamedTuple):
     labels: Rows
     drivers: Rows
     """A front to work in, and then the labels' drivers."""
-    counts: Ints
-    """Of the labels, the drivers, and the labels that were lost or delayed."""
+    counts: Rows
+    """One record: of the labels, the drivers, and the labels that were lost or delayed."""
     endings: Rows
 
     @classmethod
-    def of(cls, sites: Sites, grid: TimeGrid) -> "Pass":
+    def of(cls, sites: Sites, grid: TimeGrid) -> "GridLabels":
         orders = len(sites.of)
         labels = min(4 * orders * grid.ticks, MOST_LABELS)
         drivers = 2 * labels if len(sites.instance.details.breaks) and not grid.is_relaxed else 0
         return cls(
-            rows((grid.ticks, 2, orders), LABEL),
-            rows((2, orders), LABEL),
+            rows((grid.ticks, 2, orders), _Label._fields),
+            rows((2, orders), _Label._fields),
             np.zeros((2, orders), np.int64),
             np.zeros(orders, np.int64),
             np.zeros(orders, np.int64),
-            rows(labels, LABEL),
+            rows(labels, _Label._fields),
             np.zeros(FRONT + drivers, DRIVER).view(Rows),
-            np.zeros(3, np.int64),
+            rows(1, ("labels", "drivers", "lost")),
             rows(orders, ENDING),
         )
+
+
+class _Pass(NamedTuple):
+    sites: Sites
+    graph: Graph
+    grid: TimeGrid
+    prices: Prices
+    work: GridLabels
+    regime: Regime
 
 
 def ticks_held(grid: TimeGrid, begin: int, seconds: int) -> tuple[int, int]:
@@ -133,13 +151,13 @@ def count_free(occupancy: Occupancy, grid: TimeGrid, numbers: Ints, free: Ints) 
 
 
 @kernel
-def price(sites: Sites, graph: Graph, grid: TimeGrid, prices: Prices, work: Pass) -> bool:
+def price(sites: Sites, graph: Graph, grid: TimeGrid, prices: Prices, work: GridLabels) -> bool:
     """Finds the cheapest route that ends with each order. Whether no label was lost."""
     table, orders, types, allowed, details = sites.instance
-    vehicle, counts, weight = types[prices.vehicle_type], work.counts, prices.weight
-    regime = pauses.regime_of(sites.instance, prices.vehicle_type, False)
-    has_breaks = len(regime.breaks) > 0 and not grid.is_relaxed
-    counts[0], counts[1], counts[2] = 0, FRONT, 0
+    vehicle, counts, weight = types[prices.vehicle_type], work.counts[0], prices.weight
+    run = _Pass(sites, graph, grid, prices, work, pauses.regime_of(details, vehicle, False))
+    has_breaks = len(run.regime.breaks) > 0 and not grid.is_relaxed
+    counts.labels, counts.drivers, counts.lost = 0, FRONT, 0
     for at in range(len(orders)):
         work.gains[at] = prices.duals[at] - weight * rules.load_cost(vehicle, orders[at])
         work.gains[at] += weight * orders[at].cost
@@ -160,7 +178,7 @@ def price(sites: Sites, graph: Graph, grid: TimeGrid, prices: Prices, work: Pass
             ends = time + (grid.step - 1 - time % grid.step if grid.is_relaxed else 0)
             cost = vehicle.fixed + rules.cost_of(vehicle, leg.distance, grid.dawn + leg.time - ends)
             cost = prices.fixed + weight * cost - work.gains[at]
-            _arrive(grid, work, 0, LOAD, at, time, cost, NONE, NONE)
+            _arrive(run, 0, LOAD, _Label(at, time, cost, NONE, NONE))
             time += grid.step - time % grid.step if vehicle.per_second else FAR
 
     for tick in range(grid.ticks):
@@ -171,48 +189,31 @@ def price(sites: Sites, graph: Graph, grid: TimeGrid, prices: Prices, work: Pass
                     if has_arrived:
                         if arrival.cost >= waiting.cost:
                             break
-                        if has_breaks and not _drive_up(
-                            sites, grid, prices, work, regime, tick, kind, arrival
-                        ):
+                        if has_breaks and not _drive_up(run, tick, kind, arrival):
                             break
                         work.waiting[kind, at] = arrival
                     if waiting.cost < work.least[kind, at]:
-                        _begin(sites, graph, grid, prices, work, regime, tick, kind, waiting)
-    return not counts[2]
+                        _begin(run, tick, kind, waiting)
+    return not counts.lost
 
 
-def _arrive(
-    grid: TimeGrid,
-    work: Pass,
-    first_tick: int,
-    kind: int,
-    order: int,
-    time: int,
-    cost: int,
-    parent: int,
-    driver: int,
-) -> None:
-    tick = (time - grid.dawn) // grid.step
+def _arrive(run: _Pass, first_tick: int, kind: int, label: _Label) -> None:
+    tick, arrivals = (label.time - run.grid.dawn) // run.grid.step, run.work.arrivals
     if tick < first_tick:
-        tick, work.counts[2] = first_tick, work.counts[2] + 1
-    if tick < grid.ticks and cost < work.arrivals[tick, kind, order].cost:
-        new = work.arrivals[tick, kind, order]
-        new.order, new.time, new.cost, new.parent, new.driver = order, time, cost, parent, driver
+        tick = first_tick
+        run.work.counts[0].lost += 1
+    if tick < run.grid.ticks and label.cost < arrivals[tick, kind, label.node].cost:
+        _store(arrivals[tick, kind, label.node], label)
 
 
-def _begin(
-    sites: Sites,
-    graph: Graph,
-    grid: TimeGrid,
-    prices: Prices,
-    work: Pass,
-    regime: Regime,
-    tick: int,
-    kind: int,
-    arrival: Any,
-) -> None:
+def _store(record: Any, label: _Label) -> None:
+    record.node, record.time, record.cost, record.parent, record.driver = label
+
+
+def _begin(run: _Pass, tick: int, kind: int, arrival: Any) -> None:
     """Lets an arrival begin its handling in this tick, if it costs less than in all before."""
-    at, start, windows = arrival.order, grid.dawn + tick * grid.step, regime.windows
+    sites, _, grid, prices, work, regime = run
+    at, start, windows = arrival.node, grid.dawn + tick * grid.step, regime.windows
     handling, site = sites.instance.details.handlings[at, kind], sites.of[at, kind]
     begin = max(start, handling.opens, start if grid.is_relaxed else arrival.time)
     window = pauses.first_open(windows, handling.first, handling.last, begin)
@@ -240,34 +241,26 @@ def _begin(
         driver = _freshest(regime, work, pauses.handle(regime, front, 1, now))
         if driver == NONE:
             return
-    label = work.counts[0]
+    counts, label = work.counts[0], work.counts[0].labels
     if label == len(work.labels):
-        work.counts[2] += 1
+        counts.lost += 1
         return
-    new, work.counts[0], work.least[kind, at] = work.labels[label], label + 1, cost
-    new.order, new.time, new.cost, new.parent, new.driver = at, begin, cost, arrival.parent, driver
+    counts.labels, work.least[kind, at] = label + 1, cost
+    _store(work.labels[label], _Label(at, begin, cost, arrival.parent, driver))
     if kind == LOAD:
         carrying = sites.instance.details.handlings[at, UNLOAD]
         time = max(done + carrying.drive, carrying.opens)
-        _arrive(grid, work, tick + 1, UNLOAD, at, time, cost, label, NONE)
+        _arrive(run, tick + 1, UNLOAD, _Label(at, time, cost, label, NONE))
     else:
-        _leave(sites, graph, grid, prices, work, regime, label, done)
+        _leave(run, label, done)
 
 
-def _leave(
-    sites: Sites,
-    graph: Graph,
-    grid: TimeGrid,
-    prices: Prices,
-    work: Pass,
-    regime: Regime,
-    label: int,
-    done: int,
-) -> None:
+def _leave(run: _Pass, label: int, done: int) -> None:
     """Sends a label that has unloaded to its end, and on to every order that can follow."""
+    sites, graph, grid, prices, work, regime = run
     table, orders, types, _, details = sites.instance
     own, vehicle = work.labels[label], types[prices.vehicle_type]
-    order, ending = orders[own.order], work.endings[own.order]
+    order, ending = orders[own.node], work.endings[own.node]
     back = table[order.row, vehicle.column]
     home = done + back.time
     if own.driver != NONE and home <= prices.closes:
@@ -282,45 +275,37 @@ def _leave(
 
     _take(grid, work, label, -1)
     rate, tick = prices.weight * vehicle.per_distance, (own.time - grid.dawn) // grid.step
-    for arc in graph.arcs[graph.starts[own.order] : graph.starts[own.order + 1]]:
+    for arc in graph.arcs[graph.starts[own.node] : graph.starts[own.node + 1]]:
         head = np.uint32(arc.head)  # unsigned, so that no look-up tests for a negative
         cost = own.cost + rate * arc.distance - work.gains[head]
         if cost < work.waiting[LOAD, head].cost and work.free[head] > 0:
             loading = details.handlings[head, LOAD]
             time = max(done + arc.lag - order.busy, loading.opens)
             if time <= loading.closes:
-                _arrive(grid, work, tick, LOAD, arc.head, time, cost, label, NONE)
+                _arrive(run, tick, LOAD, _Label(arc.head, time, cost, label, NONE))
     _take(grid, work, label, 1)
 
 
-def _take(grid: TimeGrid, work: Pass, label: int, change: int) -> None:
+def _take(grid: TimeGrid, work: GridLabels, label: int, change: int) -> None:
     """Takes a label's loads from those that are free, or gives them back."""
     while label != NONE and not grid.is_relaxed:
-        work.free[work.labels[label].order] += change
+        work.free[work.labels[label].node] += change
         label = work.labels[work.labels[label].parent].parent
 
 
-def _drive_up(
-    sites: Sites,
-    grid: TimeGrid,
-    prices: Prices,
-    work: Pass,
-    regime: Regime,
-    tick: int,
-    kind: int,
-    arrival: Any,
-) -> bool:
+def _drive_up(run: _Pass, tick: int, kind: int, arrival: Any) -> bool:
     """Gives an arrival its driver, and the delay of its breaks. Whether it is still in its tick."""
     if arrival.driver != NONE:
         return True
+    sites, _, grid, prices, work, regime = run
     table, orders, types, _, details = sites.instance
-    handling, row = details.handlings[arrival.order, kind], types[prices.vehicle_type].row
+    handling, row = details.handlings[arrival.node, kind], types[prices.vehicle_type].row
     if arrival.parent == NONE:
         work.drivers[0] = details.drivers[prices.vehicle_type]
     else:
         parent = work.labels[arrival.parent]
-        work.drivers[0], row = work.drivers[parent.driver], orders[parent.order].row
-    seconds = handling.drive if kind == UNLOAD else table[row, orders[arrival.order].column].time
+        work.drivers[0], row = work.drivers[parent.driver], orders[parent.node].row
+    seconds = handling.drive if kind == UNLOAD else table[row, orders[arrival.node].column].time
     count = pauses.drive(regime, work.drivers[:FRONT], 1, seconds, handling.closes)
     arrival.driver = driver = _freshest(regime, work, count)
     if driver == NONE:
@@ -328,17 +313,17 @@ def _drive_up(
     arrival.time = time = max(arrival.time, work.drivers[driver].time)
     if time < grid.dawn + (tick + 1) * grid.step:
         return True
-    _arrive(grid, work, tick, kind, arrival.order, time, arrival.cost, arrival.parent, driver)
+    _arrive(run, tick, kind, _Label(arrival.node, time, arrival.cost, arrival.parent, driver))
     return False
 
 
-def _freshest(regime: Regime, work: Pass, count: int) -> int:
+def _freshest(regime: Regime, work: GridLabels, count: int) -> int:
     """Keeps the least strained state of the front, and gives its position."""
-    drivers, best, kept = work.drivers, 0, work.counts[1]
+    drivers, best, kept = work.drivers, 0, work.counts[0].drivers
     if count <= 0 or kept == len(drivers):
         return NONE
     for at in range(1, count):
         if pauses.strain(regime, drivers[at]) < pauses.strain(regime, drivers[best]):
             best = at
-    drivers[kept], work.counts[1] = drivers[best], kept + 1
+    drivers[kept], work.counts[0].drivers = drivers[best], kept + 1
     return int(kept)

@@ -11,14 +11,12 @@ from pillion.fleet.bays.sites import UNLIMITED, Occupancy, Sites
 from pillion.fleet.columns.generation import ColumnGeneration, Guide, guide_from
 from pillion.fleet.columns.master import Master
 from pillion.fleet.flow.successors import flows
-from pillion.fleet.instance import Instance
-from pillion.fleet.local_search.neighbourhoods import NeighbourhoodSearch
+from pillion.fleet.local_search.neighbourhoods import NeighbourhoodSearch, Part
 from pillion.fleet.objective import Goal
 from pillion.fleet.pricing.graph import whole_graphs
 from pillion.fleet.scheduler import Task
 from pillion.fleet.solution import Solution
 from pillion.fleet.state import SearchState
-from pillion.model.arrays import Ints
 from pillion.model.stopwatch import STOPWATCH
 
 FINEST, FINE_ORDERS = 5, 60
@@ -54,9 +52,8 @@ class GridPlanner:
         if len(sites.of) > MOST_ORDERS:
             return
         state.stage, grid = "price", TimeGrid.of(sites, self._ticks, is_relaxed=False)
-        if not (
-            master := self._master(sites, grid, draft.occupancy, self._goal, self._start(grid), rng)
-        ):
+        master = self._master(sites, grid, draft.occupancy, self._goal, self._start(grid), rng)
+        if master is None:
             return
         master.add(state.incumbent)
         seconds = state.seconds_left / 3 / len(WHOLE_PACES)
@@ -82,14 +79,12 @@ class GridPlanner:
         state.stage = "improve"
         while True:
             part = NeighbourhoodSearch(state, self._goal, self._guide, rng).part(PART_LOADS)
-            yield from self._replan(state, draft, *part, rng)
+            yield from self._replan(state, draft, part, rng)
 
     def prove(self, rng: np.random.Generator) -> Task:
         """Raises the bound on each total that is open."""
         sites, tried = self._sites, set[Goal]()
-        grid = TimeGrid.of(
-            sites, 2 * self._ticks, is_relaxed=True
-        )  # it loses half a tick on each leg
+        grid = TimeGrid.of(sites, 2 * self._ticks, is_relaxed=True)  # finer, as each leg loses time
         is_too_coarse = grid.step > sites.seconds[sites.of != UNLIMITED].max(initial=0)
         if is_too_coarse or len(sites.of) > MOST_ORDERS:
             return
@@ -104,7 +99,7 @@ class GridPlanner:
                 for _ in range(BOUND_ROUNDS):
                     master.run(1, pace)
                     yield True
-                hoped = master.value + goal.weights.cost * sites.instance.loaded_cost
+                hoped = master.estimate() + goal.weights.cost * sites.instance.loaded_cost
                 self._state.prove(goal, master.bound())
                 is_in_vain = pace < 0.2 and hoped < goal.value(self._state.standing().bounds)
                 if is_in_vain or goal not in self._open_goals():
@@ -147,32 +142,22 @@ class GridPlanner:
             routes = [*own.incumbent.routes.items()]
             old = Solution(dict(routes[-int(len(routes) * rng.uniform(*ENDING_SHARE)) - 1 :]))
             (carried, used), (left, idle) = old.usage(instance), own.incumbent.spare(instance)
-            yield from self._replan(
-                own, draft, old, *instance.part(carried + left, used + idle), rng
-            )
+            part = Part(old, *instance.part(carried + left, used + idle))
+            yield from self._replan(own, draft, part, rng)
         state.offer(own.incumbent)
 
     def _replan(
-        self,
-        state: SearchState,
-        draft: Draft,
-        old: Solution,
-        part: Instance,
-        orders: Ints,
-        types: Ints,
-        rng: np.random.Generator,
+        self, state: SearchState, draft: Draft, part: Part, rng: np.random.Generator
     ) -> Task:
         """Plans some routes of a state's incumbent again, around the bays that the others hold."""
-        guide, grid, tolls = self._guide, self._grid, self._tolls
+        guide, (old, instance, orders, types) = self._guide, part
         if not (routes := state.incumbent.routes) >= old.routes:
             return
         draft.become(rest := routes - old.routes)
-        sites = self._sites._replace(instance=part, of=self._sites.of[orders])
-        start = Estimates(guide.scales.dual, guide.duals[orders], tolls)
-        if master := self._master(sites, grid, draft.occupancy, self._goal, start, rng):
-            inverse = np.zeros_like(draft.left), np.zeros_like(draft.idle)
-            inverse[0][orders], inverse[1][types] = np.arange(len(orders)), np.arange(len(types))
-            master.add(old.renamed(*inverse))
+        sites = self._sites._replace(instance=instance, of=self._sites.of[orders])
+        start = Estimates(guide.scales.dual, guide.duals[orders], self._tolls)
+        if master := self._master(sites, self._grid, draft.occupancy, self._goal, start, rng):
+            master.add(part.start)
             for pace in PART_PACES:
                 master.run(PART_ROUNDS, pace)
                 yield True

@@ -1,7 +1,7 @@
 """Times one route under every rule, within given ranges, and around the bays that others hold."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,8 @@ class _Trial(NamedTuple):
 
     stops: Ints
     handlings: Rows
-    windows: Rows
-    """The instance's own, and then those that were cut."""
+    first_spare: int
+    """From here on, the instance's windows are room for those that are cut."""
     soonest: Ints
     """For each handling, a moment before which it cannot begin."""
 
@@ -30,7 +30,7 @@ class RouteTimer:
 
     def __init__(self, sites: Sites) -> None:
         self._sites, self._nobody = sites, Occupancy.of(sites, 0)
-        self._windows = sites.instance.details.windows
+        self._own_windows = len(sites.instance.details.windows)
         self.soonest = ints([])
         """After a call: for each handling, a moment before which it cannot begin; FAR from the
         first that cannot be done."""
@@ -64,21 +64,21 @@ class RouteTimer:
             early = self.fixed(vehicle_type, stops, self.soonest.tolist())
             if early and early.cost <= cost:
                 return early
-        instance = self._sites.instance
-        instance = instance._replace(details=instance.details._replace(windows=trial.windows))
-        pieces = replay.timetable(instance, vehicle_type, [*stops], trial.handlings)
+        pieces = replay.timetable(self._sites.instance, vehicle_type, [*stops], trial.handlings)
         begins = [piece.start for piece in pieces or () if piece.step % 2]
         return self.fixed(vehicle_type, stops, begins) if begins else None
 
     def _trial(self, stops: Sequence[int], ranges: Ints | None) -> _Trial:
-        details, listed = self._sites.instance.details, ints(stops)
-        if len(self._windows) < (room := len(details.windows) + 2 * MOST_TRIES * len(listed)):
-            self._windows = np.resize(details.windows, 2 * room).view(Rows)
+        instance, listed = self._sites.instance, ints(stops)
+        details, room = instance.details, self._own_windows + 2 * MOST_TRIES * len(listed)
+        if len(details.windows) < room:
+            details = details._replace(windows=np.resize(details.windows, 2 * room).view(Rows))
+            self._sites = self._sites._replace(instance=instance._replace(details=details))
         handlings = details.handlings[listed]
         if ranges is not None:
             handlings["opens"] = np.maximum(handlings.opens, ranges[:, 0].reshape(-1, 2))
             handlings["closes"] = np.minimum(handlings.closes, ranges[:, 1].reshape(-1, 2))
-        return _Trial(listed, handlings, self._windows, np.full(2 * len(listed), FAR))
+        return _Trial(listed, handlings, self._own_windows, np.full(2 * len(listed), FAR))
 
     def _follow(
         self, vehicle_type: int, trial: _Trial, around: Occupancy | None, is_relaxed: bool = False
@@ -98,11 +98,8 @@ def _follow(
 ) -> int:
     """The route's cost, or FAR. If it `avoids` the bays that are held, it cuts its windows."""
     table, orders, types, allowed, details = sites.instance
-    vehicle, written = types[vehicle_type], len(details.windows)
-    own = pauses.regime_of(sites.instance, vehicle_type, is_relaxed)
-    regime = pauses.Regime(
-        own.breaks, trial.windows, own.closes, own.longest, own.per_second, is_relaxed, own.step
-    )
+    vehicle, written = types[vehicle_type], trial.first_spare
+    regime = pauses.regime_of(details, vehicle, is_relaxed)
     state, row, front = rules.start(vehicle), vehicle.row, scratch(FRONT, DRIVER)
     front[0], count = details.drivers[vehicle_type], 1
     for at in range(len(trial.stops)):
@@ -113,14 +110,15 @@ def _follow(
             return FAR
         for kind in range(2):
             work = trial.handlings[at, kind]
-            count = pauses.drive(
-                regime, front, count, work.drive if kind else leg.time, work.closes
-            )
+            seconds = work.drive if kind else leg.time
+            count = pauses.drive(regime, front, count, seconds, work.closes)
             if avoids and count > 0 and sites.of[stop, kind] != UNLIMITED:
                 arrival = FAR
                 for driver in front[:count]:
                     arrival = min(arrival, max(driver.time, driver.free))
-                written = _cut(occupancy, sites.of[stop, kind], trial, at, kind, arrival, written)
+                written = _cut(
+                    occupancy, sites.of[stop, kind], work, details.windows, arrival, written
+                )
                 if work.first == work.last:
                     return FAR
             count = pauses.handle(regime, front, count, work)
@@ -140,11 +138,10 @@ def _follow(
 
 @kernel
 def _cut(
-    occupancy: Occupancy, site: int, trial: _Trial, at: int, kind: int, arrival: int, first: int
+    occupancy: Occupancy, site: int, work: Any, windows: Rows, arrival: int, first: int
 ) -> int:
     """Writes new windows for a handling, from `first` on: where its own have a bay free."""
-    work, windows, last = trial.handlings[at, kind], trial.windows, first
-    time = max(arrival, work.opens)
+    time, last = max(arrival, work.opens), first
     while last - first < MOST_TRIES:
         opens, closes = next_gap(occupancy, site, time, work.seconds)
         own = pauses.first_open(windows, work.first, work.last, opens)

@@ -61,10 +61,8 @@ def guide_from(state: SearchState, flow: Flow, goal: Goal) -> Guide:
     if flow.bound < 0:  # it was stopped long before its duals meant anything
         duals = np.where(orders.required, usual, goal.penalties(orders) / 2)
         flow = flow._replace(leaving=0 * flow.leaving, entering=0 * flow.entering)
-    nodes, scales = (
-        np.append(np.arange(size), flow.yard_of + size),
-        Magnitudes(usual, dearest, loads_per_shift),
-    )
+    nodes = np.append(np.arange(size), flow.yard_of + size)
+    scales = Magnitudes(usual, dearest, loads_per_shift)
     return Guide(scales, duals, flow.leaving[nodes], flow.entering[nodes], ints([]))
 
 

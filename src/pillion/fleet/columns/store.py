@@ -1,6 +1,6 @@
 """The master's columns, and the kernels that add, weigh and drop them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,44 +60,58 @@ def harvest(
 ) -> int:
     """Adds the routes that end at the orders `lasts`, unless better ones have crowded theirs."""
     own, labels, endings, is_backwards = priced
-    size, starts, entries, numbers, keys, seen, crowding = columns[:7]
-    before, orders, types = size[0], len(instance.orders), len(instance.types)
+    size, starts, entries = columns[:3]
+    before, fleet = size[0], len(instance.orders) + len(instance.types)
     for last in lasts:
-        if size[0] == len(keys):
-            break
-        label, length, crowd = endings[last].label, 0, 0.0
-        while label >= 0:
-            length, crowd = length + 1, crowd + crowding[labels[label].node]
-            label = labels[label].parent
-        first = starts[size[0]]
-        if crowd > MOST_CROWDED * length or first + length + FLEET_ROWS > len(entries):
+        label, first = endings[last].label, starts[size[0]]
+        length = wanted_length(columns, labels, label)
+        if not length or first + length + FLEET_ROWS > len(entries):
             continue
-        label, stops, key = endings[last].label, entries[first : first + length], own + 1
+        stops, key = entries[first : first + length], own + 1
         for at in range(length):
             stops[at if is_backwards else length - 1 - at] = labels[label].node
             label = labels[label].parent
         for order in stops:
-            key = (key + order) * 6364136223846793005
-            key ^= key >> 29
-        if seen[key & len(seen) - 1] == key:
+            key = mixed(key, order)
+        if is_known(columns, key):
             continue
         driven, cost = longest_start(instance, own, stops, False)
         if driven < length:
             continue
         for order in stops:
-            crowding[order] += 1 / left[order]
+            columns.crowding[order] += 1 / left[order]
             cost -= instance.orders[order].cost
-        entries[first + length] = orders + own
-        entries[first + length + 1], entries[first + length + 2] = (
-            orders + types,
-            orders + types + 1,
-        )
-        new = numbers[size[0]]
-        new.cost, new.share, new.reduced = weights.cost * cost + weights.vehicles, 0.0, 0.0
-        seen[key & len(seen) - 1] = keys[size[0]] = key
-        size[0] += 1
-        starts[size[0]] = first + length + FLEET_ROWS
+        end = first + length
+        entries[end], entries[end + 1], entries[end + 2] = len(left) + own, fleet, fleet + 1
+        append(columns, key, end + FLEET_ROWS).cost = weights.cost * cost + weights.vehicles
     return int(size[0] - before)
+
+
+def wanted_length(columns: ColumnStore, labels: Rows, label: int) -> int:
+    """The labels on the way to this one; 0 if their orders are crowded, or the store is full."""
+    length, crowd = 0, 0.0
+    while label >= 0:
+        length, crowd = length + 1, crowd + columns.crowding[labels[label].node]
+        label = labels[label].parent
+    return 0 if crowd > MOST_CROWDED * length or columns.size[0] == len(columns.keys) else length
+
+
+def mixed(key: int, value: int) -> int:
+    """One step of a column's hash. The factor is that of Knuth's MMIX generator."""
+    key = (key + value) * 6364136223846793005
+    return key ^ key >> 29
+
+
+def is_known(columns: ColumnStore, key: int) -> bool:
+    return bool(columns.seen[key & len(columns.seen) - 1] == key)
+
+
+def append(columns: ColumnStore, key: int, end: int) -> Any:
+    """Makes a column of the entries from the last one's up to `end`, and gives its numbers."""
+    at, new = columns.size[0], columns.numbers[columns.size[0]]
+    columns.seen[key & len(columns.seen) - 1] = columns.keys[at] = key
+    columns.size[0], columns.starts[at + 1], new.share, new.reduced = at + 1, end, 0.0, 0.0
+    return new
 
 
 @kernel
@@ -114,6 +128,7 @@ def keep_columns(columns: ColumnStore, wanted: Mask, room: Ints) -> None:
                 fits &= room[row] >= 0
             for row in own:
                 room[row] += 1
+        wanted[column] = fits
         if not fits:
             seen[keys[column] & len(seen) - 1] = 0
             continue

@@ -93,20 +93,15 @@ class Enumerator:
     ) -> Iterator[tuple[_Stops, Ints]]:
         """Each layer's orders and parents, and the states that can end, the best first."""
         instance, duals, limit, halt = self._instance, self._duals, self._limit, self._state.halt
-        nodes, terms = (
-            self._pricer.nodes(duals, outing),
-            terms_of(instance, duals, outing, False, limit),
-        )
+        nodes = self._pricer.nodes(duals, outing)
+        terms = terms_of(instance, duals, outing, False, limit)
         if self._is_guided:
             ahead = self._pricer.completion_bounds(duals, self._graphs, outing, limit)
             rest, loads = Remainder(*np.empty((5, 0), np.int64)), 0
         else:
-            ahead, rest = np.zeros((len(nodes), BUCKETS), np.int64), self._remainder(nodes, terms)
-            ahead += terms.per_distance * int(
-                instance.cells(
-                    instance.orders, instance.vehicle(outing.vehicle_type)
-                ).distance.min()
-            )
+            back = instance.cells(instance.orders, instance.vehicle(outing.vehicle_type))
+            ahead = np.full((len(nodes), BUCKETS), terms.per_distance * int(back.distance.min()))
+            rest = self._remainder(nodes, terms)
         keys = np.random.default_rng(0).integers(2**62, size=instance.loads)
         first_bit = np.cumsum(instance.orders.loads) - instance.orders.loads
         driving = driving_of(instance, outing, terms, is_relaxed=True)
@@ -137,9 +132,7 @@ class Enumerator:
 
     def _remainder(self, nodes: Rows, terms: Terms) -> Remainder:
         graph, busy = self._graphs.forwards, self._instance.orders.busy
-        distances, times = np.full(
-            (2, len(busy)), FAR // 64
-        )  # where no arc leads, any value is true
+        distances, times = np.full((2, len(busy)), FAR // 64)  # where no arc leads, any is true
         np.minimum.at(distances, graph.arcs.head, ints(graph.arcs.distance))
         np.minimum.at(times, graph.arcs.head, graph.arcs.lag - busy[graph.tails])
         has_arc = distances < FAR // 64

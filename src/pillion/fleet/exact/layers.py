@@ -86,16 +86,16 @@ def first_layer(space: Space, layer: Layer) -> int:
     count, terms, driving, front = 0, space.terms, space.driving, scratch(FRONT, DRIVER)
     for at in range(len(space.nodes)):
         node, bit = space.nodes[at], space.first_bit[at]
-        first = own = first_label(terms, node)
-        found = int(rules.is_feasible(first, terms.longest))
-        if found and len(driving.driver):
-            found = first_drivers(driving, at, node, front)
+        first = first_label(terms, node)
+        if not rules.is_feasible(first, terms.longest):
+            continue
+        found = first_drivers(driving, at, node, front)
         if found < 0 or count + found > len(layer.states):
             return -1
         for index in range(found):
             new = layer.states[count]
+            own = driven_label(terms, driving, front[index], at, node, first)
             if len(driving.driver):
-                own = driven_label(terms, driving, front[index], at, node, first)
                 layer.drivers[count] = front[index]
             if own.time <= node.closes:
                 store(new, own)
@@ -120,7 +120,7 @@ def finish_layer(space: Space, layer: Layer, costs: Ints) -> bool:
         whole = last_label(terms, layer.states[index], space.nodes[at])
         costs[index] = whole.cost if rules.is_feasible(whole, terms.longest) else terms.limit
         if len(driving.driver) and costs[index] < terms.limit:
-            frees = delivered(driving, layer.drivers[index], at, free)
+            frees = delivered(driving, layer.drivers, index, at, free)
             seconds = space.nodes[at].out_time - driving.busy[at]
             if pauses.shortest(driving.regime, pauses.copy(free, frees, front), frees, seconds) < 0:
                 return False
@@ -138,12 +138,10 @@ def next_layer(
     `lists` starts as all -1. A state must still take `more` loads.
     """
     (starts, arcs), nodes, terms, driving, ahead, first_bit, keys, soonest, rest = space
-    count, is_detailed = 0, len(driving.driver) > 0
-    free, front = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
+    count, free, front = 0, scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
     for parent in range(len(layer.states)):
-        state, taken, pressing, frees = layer.states[parent], layer.sets[parent], 0, 0
-        if is_detailed:
-            frees = delivered(driving, layer.drivers[parent], state.node, free)
+        state, taken, pressing = layer.states[parent], layer.sets[parent], 0
+        frees = delivered(driving, layer.drivers, parent, state.node, free)
         if frees < 0 or halt[0]:
             return count, parent
         for order in range(len(soonest)):
@@ -174,15 +172,13 @@ def next_layer(
                 fits = other == at or further.time + soonest[at, other] <= nodes[other].closes
             if not fits:
                 continue
-            own, found = further, 1
-            if is_detailed:
-                found = next_drivers(driving, free, frees, state.node, arcs[index], front)
+            found = next_drivers(driving, free, frees, state.node, arcs[index], front)
             if found < 0 or count + found > len(longer.states):
                 return count, parent
             for driver in range(found):
                 new = longer.states[count]
-                if is_detailed:
-                    own = driven_label(terms, driving, front[driver], at, head, further)
+                own = driven_label(terms, driving, front[driver], at, head, further)
+                if len(driving.driver):
                     longer.drivers[count] = front[driver]
                 if own.time > head.closes:
                     continue

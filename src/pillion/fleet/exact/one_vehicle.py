@@ -46,10 +46,8 @@ class DaySearch:
         is_parted = precedes.astype(np.float32) @ precedes.astype(np.float32) > 0
         is_kept = ~is_parted[tails, heads] & (tails != heads)
         self._graphs = graphs_of(instance, tails[is_kept], ints(heads[is_kept]))
-        self._pricer.never_first, self._pricer.never_last = (
-            precedes.any(axis=0),
-            precedes.any(axis=1),
-        )
+        self._pricer.never_first = precedes.any(axis=0)
+        self._pricer.never_last = precedes.any(axis=1)
         self._top, self._usual = 10.0 * guide.scales.dearest, guide.scales.dual
         self._scale = 2 ** max(0, 40 - int(self._top).bit_length())
         self._duals, self._bound = guide.duals, -np.inf

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from time import thread_time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,20 @@ FADING = 0.97
 """What a way's time and winnings still count for after each part."""
 
 
+class Part(NamedTuple):
+    """Some routes of a plan, and an instance with these of the job's orders and vehicle types."""
+
+    routes: Solution
+    instance: Instance
+    orders: Ints
+    types: Ints
+
+    @property
+    def start(self) -> Solution:
+        """The routes, in the terms of the part's own instance."""
+        return self.routes.renamed(_inverse(self.orders), _inverse(self.types))
+
+
 class NeighbourhoodSearch:
     """`guide` may be replaced at any time, from any thread."""
 
@@ -47,10 +62,9 @@ class NeighbourhoodSearch:
         while True:
             way = int(np.argmin(spent / (won + LEAST_SHARES * (won.max() + 1e-9))))
             way = way if can_dive else 0
-            old, part, orders, types = self.part(DIVE_LOADS if way else ANNEAL_LOADS)
-            guide, best, began = self.guide.part(orders, types), old, thread_time()
-            solve = self._dive if way else self._anneal
-            for found in solve(part, old.renamed(_inverse(orders), _inverse(types)), guide):
+            best, instance, orders, types = part = self.part(DIVE_LOADS if way else ANNEAL_LOADS)
+            solve, began = self._dive if way else self._anneal, thread_time()
+            for found in solve(instance, part.start, self.guide.part(orders, types)):
                 spent[way] += thread_time() - began
                 new = found and found.renamed(orders, types)
                 if new and (state.exchange(best, new) or state.offer(new)):
@@ -104,7 +118,7 @@ class NeighbourhoodSearch:
             yield None
         yield fixed
 
-    def part(self, sizes: tuple[int, int]) -> tuple[Solution, Instance, Ints, Ints]:
+    def part(self, sizes: tuple[int, int]) -> Part:
         """Some routes of the incumbent, with some of the loads left and of the idle vehicles."""
         instance, solution, rng = self._state.instance, self._state.incumbent, self._rng
         wanted, (left, idle) = int(_between(rng, *sizes)), solution.spare(instance)
@@ -114,7 +128,7 @@ class NeighbourhoodSearch:
         carried, used = solution.usage(instance)
         more = 2 + int(left.sum())
         vehicles = used + _some(np.minimum(idle, more), more + 4, rng)
-        return solution, *instance.part(carried + left, vehicles)
+        return Part(solution, *instance.part(carried + left, vehicles))
 
     def _promising(self, left: Ints, most: int) -> Ints:
         """Some of the loads left, drawn by how gladly the LP carries them."""

@@ -11,15 +11,7 @@ from pillion.fleet.rules import ShiftState
 from pillion.model.arrays import Ints
 
 NODE = (
-    *(
-        "row",
-        "column",
-        "opens",
-        "closes",
-        "busy",
-        "distance",
-        "keeper",
-    ),  # as in its order or vehicle
+    *("row", "column", "opens", "closes", "busy", "distance", "keeper"),  # its order's or vehicle's
     "order",  # -1 at a route's start and end
     *("next", "previous", "route", "place"),  # the route is -1 for a load that is left
     *ShiftState._fields,  # of the route up to and with this node

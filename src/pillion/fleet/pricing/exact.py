@@ -1,6 +1,7 @@
 """Exact pricing: a relaxed pass backwards gives completion bounds, which prune one forwards."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,13 @@ class TooManyLabels(Exception):
     """This pass gives no bound."""
 
 
+class _Request(NamedTuple):
+    duals: Duals
+    graphs: AnyGraphs
+    outing: Outing
+    limit: int
+
+
 def outings_of(instance: Instance) -> Iterator[Outing]:
     """Between them they hold every shift. A free start is cut into slices, for tighter bounds."""
     for own in range(len(instance.types)):
@@ -61,10 +69,11 @@ class ExactPricer:
 
         None if no route at all is under the limit. The result lasts until the next call.
         """
-        ahead = self._pass(duals, graphs, outing, limit, True, None)
+        asked = _Request(duals, graphs, outing, limit)
+        ahead = self._pass(asked, True, None)
         if self._buckets.endings.cost.min() >= limit:
             return None
-        labels = self._label(duals, graphs, outing, limit, False, ahead)
+        labels = self._label(asked, False, ahead)
         return Priced(outing.vehicle_type, labels, self._buckets.endings, False)
 
     def learn(self, priced: Priced, lasts: Ints) -> None:
@@ -97,40 +106,23 @@ class ExactPricer:
         self, duals: Duals, graphs: AnyGraphs, outing: Outing, limit: int
     ) -> Ints:
         """For each order and bucket, the least that a route under `limit` adds from there on."""
-        behind = self._pass(duals, graphs, outing, limit, False, None)
+        asked = _Request(duals, graphs, outing, limit)
+        behind = self._pass(asked, False, None)
         try:
-            return self._pass(duals, graphs, outing, limit, True, behind)
+            return self._pass(asked, True, behind)
         except TooManyLabels:
-            return self._pass(duals, graphs, outing, limit, True, None)
+            return self._pass(asked, True, None)
 
-    def _pass(
-        self,
-        duals: Duals,
-        graphs: AnyGraphs,
-        outing: Outing,
-        limit: int,
-        is_backwards: bool,
-        ahead: Ints | None,
-    ) -> Ints:
+    def _pass(self, asked: _Request, is_backwards: bool, ahead: Ints | None) -> Ints:
         """Completion bounds for the opposite direction."""
-        labels = self._label(duals, graphs, outing, limit, is_backwards, ahead)
-        nodes, bounds = (
-            self.nodes(duals, outing, not is_backwards),
-            no_completion_bounds(len(self._loads)),
-        )
-        lower_completion_bounds(labels, nodes, True, bounds)
+        labels = self._label(asked, is_backwards, ahead)
+        nodes = self.nodes(asked.duals, asked.outing, not is_backwards)
+        lower_completion_bounds(labels, nodes, True, bounds := no_completion_bounds(len(nodes)))
         return np.where(bounds < FAR, bounds + nodes.dual[:, None], 4 * FAR)
 
-    def _label(
-        self,
-        duals: Duals,
-        graphs: AnyGraphs,
-        outing: Outing,
-        limit: int,
-        is_backwards: bool,
-        ahead: Ints | None,
-    ) -> Rows:
+    def _label(self, asked: _Request, is_backwards: bool, ahead: Ints | None) -> Rows:
         """Without bounds `ahead`, labels remember nothing. Only forwards are all rules kept."""
+        duals, graphs, outing, limit = asked
         terms = terms_of(self._instance, duals, outing, is_backwards, limit)
         if ahead is None or is_backwards:
             terms, driving = terms.relaxed(), NO_DRIVING
@@ -148,5 +140,5 @@ class ExactPricer:
         if isinstance(graphs, LazyGraphs):
             bars = buckets.bars if remembers else None
             if graphs.widen(labels, bars, nodes, terms, is_backwards):
-                return self._label(duals, graphs, outing, limit, is_backwards, ahead)
+                return self._label(asked, is_backwards, ahead)
         return labels

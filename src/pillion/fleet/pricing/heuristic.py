@@ -53,6 +53,7 @@ class _Slots(NamedTuple):
     waiting: Rows
     """For each slot and order, the cost and the rest of the label that waits there."""
     drivers: Rows
+    """Those of the waiting labels, slot after slot."""
     marks: Rows
     """For each order: its window and dual, its least cost so far, and its loads still free."""
     labels: Rows
@@ -88,7 +89,7 @@ class HeuristicPricer:
         self._slots = _Slots(
             np.empty(shape, np.int64),
             rows(shape, ("time", "latest", "duration", "parent")),
-            np.zeros(shape if instance.has_details else (0, 0), DRIVER).view(Rows),
+            np.zeros(shape[0] * orders if instance.has_details else 0, DRIVER).view(Rows),
             rows(orders, ("opens", "closes", "dual", "least", "free")),
             rows(shape[0] * orders, LABEL),
             rows(orders, ENDING),
@@ -131,11 +132,8 @@ def _label_slots(graph: Graph, nodes: Rows, terms: Terms, driving: Driving, slot
     """Gives the number of labels. No route takes more loads of an order than there are."""
     starts, arcs = graph
     costs, waiting, drivers, marks, labels, endings = slots
-    is_detailed, free, front = (
-        len(driving.driver) > 0,
-        scratch(FRONT, DRIVER),
-        scratch(FRONT, DRIVER),
-    )
+    free, front = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
+    is_detailed = len(driving.driver) > 0
     dawn, dusk, count, last_slot = FAR, -FAR, 0, len(costs) - 1
     for at in range(len(nodes)):
         node, mark = nodes[at], marks[at]
@@ -159,25 +157,22 @@ def _label_slots(graph: Graph, nodes: Rows, terms: Terms, driving: Driving, slot
             costs[slot, at] = first.cost
             _file(waiting[slot, at], first, -1)
             if is_detailed:
-                drivers[slot, at] = front[chosen]
+                drivers[slot * len(nodes) + at] = front[chosen]
 
     for slot in range(len(costs)):
         for at in range(len(nodes)):
             if costs[slot, at] >= marks[at].least:
                 continue
-            own, label, frees = waiting[slot, at], labels[count], 0
-            if is_detailed:
-                frees = delivered(driving, drivers[slot, at], at, free)
-                if not frees:
-                    continue
+            own, label = waiting[slot, at], labels[count]
+            frees = delivered(driving, drivers, slot * len(nodes) + at, at, free)
+            if not frees:
+                continue
             state = rules.ShiftState(own.time, own.latest, own.duration, costs[slot, at])
             label.node, label.time, label.parent = at, own.time, own.parent
             label.cost = marks[at].least = state.cost
             whole = last_label(terms, state, nodes[at])
             if whole.cost < endings[at].cost and rules.is_feasible(whole, FAR):
-                cost = whole.cost
-                if is_detailed:
-                    cost = ending_cost(terms, driving, free, frees, at, nodes[at], whole, front)
+                cost = ending_cost(terms, driving, free, frees, at, nodes[at], whole, front)
                 if cost < endings[at].cost:
                     endings[at].cost, endings[at].label = cost, count
             is_marked = False
@@ -204,7 +199,7 @@ def _label_slots(graph: Graph, nodes: Rows, terms: Terms, driving: Driving, slot
                     later = min(max(int((further.time - dawn) * rate), slot + 1), last_slot)
                     if further.cost >= costs[later, head] or further.time > mark.closes:
                         continue
-                    drivers[later, head] = front[chosen]
+                    drivers[later * len(nodes) + arc.head] = front[chosen]
                 costs[later, head] = further.cost
                 _file(waiting[later, head], further, count)
             if is_marked:

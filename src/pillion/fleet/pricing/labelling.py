@@ -57,6 +57,13 @@ class Buckets(NamedTuple):
         return cls(rows(labels, LABEL), drivers, heap, bars, least, first, rows(orders, ENDING))
 
 
+class _Labelling(NamedTuple):
+    buckets: Buckets
+    nodes: Rows
+    terms: Terms
+    driving: Driving
+
+
 @kernel
 def label_all(
     graph: Graph,
@@ -71,49 +78,39 @@ def label_all(
     """Gives the number of labels, or -1 if it had to give up. The caller sets the first bars."""
     starts, arcs = graph
     labels, drivers, heap, bars, least, first, endings = buckets
-    is_detailed, free, front = (
-        len(driving.driver) > 0,
-        scratch(FRONT, DRIVER),
-        scratch(FRONT, DRIVER),
-    )
-    count, is_timeless = 0, terms.longest >= FAR and not terms.per_wait and not is_detailed
-    heap[0, 0] = 0
+    free, front = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
+    is_timeless = terms.longest >= FAR and not terms.per_wait and not len(driving.driver)
+    run, count, heap[0, 0] = _Labelling(buckets, nodes, terms, driving), 0, 0
     for at in range(len(nodes)):
         endings[at].cost = terms.limit
         for bucket in range(BUCKETS):
             least[at, bucket], first[at, bucket] = FAR, -1
     for at in range(len(nodes)):
-        state, found = first_label(terms, nodes[at]), 1
+        state = first_label(terms, nodes[at])
         if not rules.is_feasible(state, terms.longest):
             continue
-        if is_detailed:
-            found = first_drivers(driving, at, nodes[at], front)
+        found = first_drivers(driving, at, nodes[at], front)
         if found < 0 or count + found >= len(labels):
             return -1
         origin = at, -1, own_bits(memory, at) if remembers else 0
-        count = _file(
-            buckets, terms, driving, nodes, count, state, origin, front[:found], is_timeless
-        )
+        count = _file(run, count, state, origin, front[:found], is_timeless)
 
     while heap[0, 0]:
         _, parent = pop(heap)
-        label, frees = labels[parent], 0
+        label = labels[parent]
         at, bits = label.node, label.memory
         state = rules.ShiftState(label.time, label.latest, label.duration, label.cost)
         earlier = bucket_of(nodes[at], state.time) - 1
-        if bits == DOMINATED or _is_dominated(buckets, terms, driving, earlier, parent):
+        if bits == DOMINATED or _is_dominated(run, earlier, parent):
             continue
-        if is_detailed:
-            frees = delivered(driving, drivers[parent], at, free)
-            if not frees:
-                continue
+        frees = delivered(driving, drivers, parent, at, free)
+        if not frees:
+            continue
         if frees < 0 or abs(state.cost) > FAR // 2 or halt[0]:
             return -1
         whole = last_label(terms, state, nodes[at])
         if whole.cost < endings[at].cost and rules.is_feasible(whole, terms.longest):
-            cost = whole.cost
-            if is_detailed:
-                cost = ending_cost(terms, driving, free, frees, at, nodes[at], whole, front)
+            cost = ending_cost(terms, driving, free, frees, at, nodes[at], whole, front)
             if cost < endings[at].cost:
                 endings[at].cost, endings[at].label = cost, parent
         for arc in arcs[starts[at] : starts[at + 1]]:
@@ -124,27 +121,21 @@ def label_all(
             bucket = bucket_of(head, max(state.time + arc.lag, head.opens))
             if not may_extend(terms, state, arc, head, bars[to, bucket]):
                 continue
-            further, found = next_label(terms, state, arc, head), 1
+            further = next_label(terms, state, arc, head)
             kept = carried_over(memory, bits, at, arc.head, head.loads) if remembers else 0
             if kept < 0 or not rules.is_feasible(further, terms.longest):
                 continue
-            if is_detailed:
-                found = next_drivers(driving, free, frees, at, arc, front)
+            found = next_drivers(driving, free, frees, at, arc, front)
             if found < 0 or count + found >= len(labels):
                 return -1
             is_plain = is_timeless and (not remembers or kept == own_bits(memory, arc.head))
             origin = arc.head + 0, parent, kept
-            count = _file(
-                buckets, terms, driving, nodes, count, further, origin, front[:found], is_plain
-            )
+            count = _file(run, count, further, origin, front[:found], is_plain)
     return count
 
 
 def _file(
-    buckets: Buckets,
-    terms: Terms,
-    driving: Driving,
-    nodes: Rows,
+    run: _Labelling,
     count: int,
     state: Any,
     origin: tuple[int, int, int],
@@ -152,21 +143,22 @@ def _file(
     is_plain: bool,
 ) -> int:
     """Adds a step's labels, one for each driver in the front. `origin` is node, parent, memory."""
-    at = origin[0]
+    (buckets, nodes, terms, driving), at = run, origin[0]
     for index in range(len(front)):
-        own, new = state, buckets.labels[count]
+        own = driven_label(terms, driving, front[index], at, nodes[at], state)
         if len(driving.driver):
-            own = driven_label(terms, driving, front[index], at, nodes[at], state)
             buckets.drivers[count] = front[index]
         bucket = bucket_of(nodes[at], own.time)
         if own.time <= nodes[at].closes and own.cost < buckets.bars[at, bucket]:
+            new = buckets.labels[count]
             store(new, own)
             new.node, new.parent, new.memory = origin
-            count += _admit(buckets, terms, driving, count, bucket, is_plain)
+            count += _admit(run, count, bucket, is_plain)
     return count
 
 
-def _dominates(buckets: Buckets, terms: Terms, driving: Driving, first: int, second: int) -> bool:
+def _dominates(run: _Labelling, first: int, second: int) -> bool:
+    buckets, _, terms, driving = run
     one, other, drivers = buckets.labels[first], buckets.labels[second], buckets.drivers
     if one.cost > other.cost or one.memory & ~other.memory:
         return False
@@ -176,33 +168,31 @@ def _dominates(buckets: Buckets, terms: Terms, driving: Driving, first: int, sec
     return rules.dominates(one, other, terms.per_wait, terms.longest)
 
 
-def _is_dominated(buckets: Buckets, terms: Terms, driving: Driving, bucket: int, at: int) -> bool:
+def _is_dominated(run: _Labelling, bucket: int, at: int) -> bool:
     """Whether a label is dominated by one in this bucket or an earlier one."""
-    label = buckets.labels[at]
+    buckets, label = run.buckets, run.buckets.labels[at]
     while bucket >= 0 and buckets.least[label.node, bucket] <= label.cost:
         other = buckets.first[label.node, bucket]
         while other >= 0:
-            if _dominates(buckets, terms, driving, other, at):
+            if _dominates(run, other, at):
                 return True
             other = buckets.labels[other].next
         bucket -= 1
     return False
 
 
-def _admit(
-    buckets: Buckets, terms: Terms, driving: Driving, at: int, bucket: int, is_plain: bool
-) -> bool:
+def _admit(run: _Labelling, at: int, bucket: int, is_plain: bool) -> bool:
     """Files the label just written, unless it is dominated.
 
     A plain label dominates all that come later at no lower cost, so it lowers their bars.
     """
-    labels, _, heap, bars, least, first, _ = buckets
+    labels, _, heap, bars, least, first, _ = run.buckets
     new = labels[at]
-    if _is_dominated(buckets, terms, driving, bucket, at):
+    if _is_dominated(run, bucket, at):
         return False
     node, before, other = new.node, at, first[new.node, bucket]
     while other >= 0:
-        if _dominates(buckets, terms, driving, at, other):
+        if _dominates(run, at, other):
             labels[other].memory = DOMINATED
         else:
             labels[before].next, before = other, other

@@ -11,7 +11,7 @@ import numpy as np
 from pillion.engine.kernels import kernel
 from pillion.fleet import pauses, rules
 from pillion.fleet.instance import FAR, NO_DETAILS, SHIFT, Instance, Rows, rows
-from pillion.fleet.pauses import Regime
+from pillion.fleet.pauses import NO_REGIME, Regime
 from pillion.fleet.rules import ShiftState
 from pillion.model.arrays import Ints, ints
 
@@ -66,7 +66,8 @@ class Terms(NamedTuple):
 class Driving(NamedTuple):
     """The details of a pass forwards. With them a label has a driver, who has done its loading.
 
-    One step may then give several labels. A pass without details has no `driver`.
+    One step may then give several labels. A pass without details has no `driver`, and for it the
+    functions below give one label for each step, unchanged.
     """
 
     regime: Regime
@@ -92,10 +93,8 @@ def terms_of(
     vehicle, hours = instance.vehicle(outing.vehicle_type), outing[1:]
     if is_backwards:
         hours = -outing.finish, -outing.start, -outing.start
-    per_distance, per_second = (
-        duals.weight * vehicle.per_distance,
-        duals.weight * vehicle.per_second,
-    )
+    per_distance = duals.weight * vehicle.per_distance
+    per_second = duals.weight * vehicle.per_second
     return Terms(*hours, vehicle.longest, per_distance, per_second, per_second, limit)
 
 
@@ -103,34 +102,18 @@ def driving_of(instance: Instance, outing: Outing, terms: Terms, *, is_relaxed: 
     vehicle, details = instance.vehicle(outing.vehicle_type), instance.details
     if not instance.has_details:
         return NO_DRIVING
-    breaks = details.breaks[vehicle.first_break : vehicle.last_break]
-    regime = Regime(
-        breaks,
-        details.windows,
-        terms.closes,
-        terms.longest,
-        terms.per_wait,
-        is_relaxed,
-        details.step,
-    )
+    regime = pauses.regime_of(details, vehicle, is_relaxed)
+    regime = regime._replace(closes=terms.closes, longest=terms.longest, per_second=terms.per_wait)
     driver = details.drivers[[outing.vehicle_type]]
-    driver["free"], driver.leave_by[0, SHIFT] = (
-        terms.opens,
-        min(terms.leave_by, max(driver.leave_by[0, SHIFT], terms.opens)),
-    )
+    driver["free"] = terms.opens
+    driver.leave_by[0, SHIFT] = min(terms.leave_by, max(driver.leave_by[0, SHIFT], terms.opens))
     orders, handlings = instance.orders, details.handlings
     is_all_work = orders.busy == (handlings.seconds + handlings.drive).sum(axis=1)
     has_no_deadline = bool((is_all_work & (orders.closes + orders.busy >= terms.closes)).all())
     return Driving(regime, driver, handlings, ints(orders.busy), is_relaxed and has_no_deadline)
 
 
-NO_DRIVING = Driving(
-    Regime(NO_DETAILS.breaks, NO_DETAILS.windows, 0, 0, 0, False, 0),
-    NO_DETAILS.drivers,
-    NO_DETAILS.handlings,
-    ints([]),
-    False,
-)
+NO_DRIVING = Driving(NO_REGIME, NO_DETAILS.drivers, NO_DETAILS.handlings, ints([]), False)
 
 
 def nodes_of(
@@ -164,30 +147,38 @@ def last_label(terms: Terms, label: Any, node: Any) -> ShiftState:
 
 def first_drivers(driving: Driving, at: int, node: Any, front: Rows) -> int:
     """Fills `front` with the drivers who load this order first, and gives their number."""
+    if not len(driving.driver):
+        return 1
     front[0] = driving.driver[0]
     return pauses.approach(driving.regime, front, 1, node.in_time, driving.handlings[at])
 
 
-def delivered(driving: Driving, driver: Any, at: int, front: Rows) -> int:
+def delivered(driving: Driving, drivers: Rows, label: int, at: int, front: Rows) -> int:
     """Fills `front` with what becomes of a label's driver once its load is unloaded."""
-    front[0] = driver
+    if not len(driving.driver):
+        return 1
+    front[0] = drivers[label]
     return pauses.deliver(driving.regime, front, 1, driving.handlings[at])
 
 
 def next_drivers(driving: Driving, free: Rows, count: int, at: int, arc: Any, front: Rows) -> int:
     """Fills `front` with the drivers after the arc's loading, from those `delivered`."""
+    if not len(driving.driver):
+        return 1
     pauses.copy(free, count, front)
     seconds = arc.lag - driving.busy[at]
     return pauses.approach(driving.regime, front, count, seconds, driving.handlings[arc.head])
 
 
 def driven_label(
-    terms: Terms, driving: Driving, driver: Any, at: int, node: Any, relaxed: Any
+    terms: Terms, driving: Driving, driver: Any, at: int, node: Any, relaxed: ShiftState
 ) -> ShiftState:
     """A driver's label, where the same step without details gives `relaxed`.
 
     Its time is not before the window opens, since loading sooner only saves a wait at the drop.
     """
+    if not len(driving.driver):
+        return relaxed
     loading = driving.handlings[at, 0].seconds
     loaded, duration = max(driver.time, driver.free), driver.used[SHIFT] - loading
     if driving.counts_owed:  # completion bounds know of no breaks, and this makes them tight
@@ -211,6 +202,8 @@ def ending_cost(
 
     Where that is not known, the cost without them stands, which is no higher.
     """
+    if not len(driving.driver):
+        return int(whole.cost)
     seconds = node.out_time - driving.busy[at]
     duration = pauses.shortest(driving.regime, pauses.copy(free, count, front), count, seconds)
     if duration >= FAR:
@@ -255,10 +248,8 @@ def _lay_out(
     vehicle = types[own]
     for at in range(len(orders)):
         node, order = nodes[at], orders[at]
-        opens, closes = (
-            max(order.opens, outing.start),
-            min(order.closes, outing.finish - order.busy),
-        )
+        opens = max(order.opens, outing.start)
+        closes = min(order.closes, outing.finish - order.busy)
         if not left[at] or not allowed[own, at]:
             closes = opens - 1
         out, back = table[vehicle.row, order.column], table[order.row, vehicle.column]
