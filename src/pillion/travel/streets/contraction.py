@@ -65,7 +65,7 @@ class _Kept(NamedTuple):
 
 
 def contract_map(stopping: Stopping, show: Callable[[float], None]) -> MapHierarchy:
-    """It serves any stops with the same network and measuring. `show` gets the share that is done."""
+    """It serves any stops with this network and measuring. `show` gets the share that is done."""
     states, cells = dissect(stopping.network)
     show(0)
     ranks = np.empty(int(states.max()) + 1, np.int64)
