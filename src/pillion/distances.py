@@ -43,12 +43,10 @@ class Roads(RoadNetwork):
         decimals: int | None = None,
     ) -> None:
         unit = ""
-        if hasattr(roads, "columns") or hasattr(coordinates, "columns"):
-            with wording_errors():
-                if hasattr(roads, "columns"):
-                    roads, unit = _roads_of(roads)
-                if hasattr(coordinates, "columns"):
-                    coordinates, latlon, _ = _points_of(coordinates, latlon or None, wants_z=False)
+        if hasattr(roads, "columns"):
+            roads, unit = _roads_of(roads)
+        if hasattr(coordinates, "columns"):
+            coordinates, latlon, _ = _points_of(coordinates, latlon or None, wants_z=False)
         super().__init__(
             roads, places=places, coordinates=coordinates, latlon=latlon, decimals=decimals
         )
@@ -71,14 +69,14 @@ class Points(PointSet):
         unit, is_lonlat = "", False
         if hasattr(coordinates, "columns"):
             on_earth = None if metric is None else metric == "great-circle"
-            with wording_errors():
-                coordinates, is_lonlat, unit = _points_of(coordinates, on_earth, wants_z=True)
+            coordinates, is_lonlat, unit = _points_of(coordinates, on_earth, wants_z=True)
         if metric is None:
             metric = "great-circle" if is_lonlat else "euclidean"
         super().__init__(coordinates, metric, decimals=decimals)
         self.unit = self.unit or unit
 
 
+@wording_errors()
 def _roads_of(frame: Any) -> tuple[list[tuple[Hashable, Hashable, float, bool]], str]:
     """Rows of from, to, length and oneway, and the unit of the lengths."""
     reading = start_reading(Inputs(frame))
@@ -87,15 +85,15 @@ def _roads_of(frame: Any) -> tuple[list[tuple[Hashable, Hashable, float, bool]],
     reading.stop_at_faults()
     places: list[Hashable] = [*roads.names.places]
     for role in ("to", "from"):
-        for cell, value in dict(
-            zip(table.column(role), table.values(role) or (), strict=True)
-        ).items():
+        values = dict(zip(table.column(role), table.values(role) or (), strict=True))
+        for cell, value in values.items():
             places[roads.names.match(cell)] = value
     tails, heads = ([places[at] for at in side.tolist()] for side in (roads.tails, roads.heads))
     rows = zip(tails, heads, roads.lengths.tolist(), roads.oneway.tolist(), strict=True)
     return list(rows), roads.unit
 
 
+@wording_errors()
 def _points_of(
     frame: Any, on_earth: bool | None, *, wants_z: bool
 ) -> tuple[dict[Hashable, list[float]], bool, str]:
@@ -107,26 +105,20 @@ def _points_of(
     reading.stop_at_faults()
     if wants_z and on_earth is None and not places.is_lonlat and not places.unit:
         doubt_degrees(places.coordinates, table.name, reading)
-    names = (
-        table.values("name") if "name" in table else [frame.index[line - 1] for line in table.lines]
-    )
+    names = table.values("name") if "name" in table else None
+    names = names or [frame.index[line - 1] for line in table.lines]
     points = np.flip(places.coordinates, axis=1) if places.is_lonlat else places.coordinates
-    assert names is not None
-    return (
-        dict(zip((names[row] for row in rows), points.tolist(), strict=True)),
-        bool(places.is_lonlat),
-        places.unit,
-    )
+    by_name = dict(zip((names[row] for row in rows), points.tolist(), strict=True))
+    return by_name, bool(places.is_lonlat), places.unit
 
 
 def orders_of(frame: Any) -> list[Order]:
+    """The rows of a DataFrame for `solve`. Places keep their own values, not their text."""
     from pillion.read.doubts.unused import suspects  # its word lists are slow to compile
 
     check_number(len(frame), "the DataFrame")
-    grid, reading = (
-        frame_grid(frame, "the DataFrame", False),
-        start_reading(Inputs(frame, decimal="point")),
-    )
+    grid = frame_grid(frame, "the DataFrame", False)
+    reading = start_reading(Inputs(frame, decimal="point"))
     if not grid.rows:
         return []
     table = None
@@ -140,9 +132,8 @@ def orders_of(frame: Any) -> list[Order]:
     reading.stop_at_faults()
     table.column("from"), table.column("to")  # either may be in doubt
     labels = [label or None for label in read_labels(table)] or repeat(None)
-    if doubted := [
-        each.header for each, _ in suspects([table], False, Names("", reading), reading)
-    ]:
+    columns = suspects([table], False, Names("", reading), reading)
+    if doubted := [column.header for column, _ in columns]:
         warn(f"the DataFrame's columns {listing(doubted)} may be rules; only a Job can use them")
     ends = table.values("from") or [], table.values("to") or []
     return list(map(Order, *ends, counts.tolist(), labels))

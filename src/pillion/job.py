@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from pillion.check.breaks import warn_of_long_weeks
-from pillion.distances import orders_of
-from pillion.model.errors import InputError, Interrupted, NoRoundError
+from pillion.model.errors import Interrupted, NoRoundError
 from pillion.model.fleet import Vehicle
 from pillion.model.messages import wording_errors
 from pillion.model.problem import Problem, make_problem
@@ -17,11 +16,9 @@ from pillion.model.schedule import Schedule, Shift
 from pillion.model.settings import Progress, Settings
 from pillion.model.travel import Travel
 from pillion.plan import FleetPlan, Plan, Review
-from pillion.read.job.day import read_plan
 from pillion.read.job.inputs import FilePath, Inputs, Source, files_of
 from pillion.read.job.job_workbook import fill_from_workbook
 from pillion.read.job.problem import read_problem
-from pillion.read.plans.sources import PlanFile
 from pillion.read.tables.opening import is_path
 from pillion.single.solve import solve_round
 from pillion.write.csv import save_places
@@ -76,6 +73,7 @@ class Job(Inputs):
         """Replay a plan or its JSON, and raise at its first fault; or time a table of vehicles and
         orders, and raise with all its faults. Else say what holds."""
         from pillion.check.replay import CheckFailed, check_plan
+        from pillion.read.plans.sources import PlanFile
 
         name, text = "the plan", plan.to_json() if isinstance(plan, Plan) else None
         plan = PlanFile.read(plan) if is_path(plan) else plan
@@ -100,6 +98,7 @@ class Job(Inputs):
         """
         from pillion.day.review import marked, review
         from pillion.day.rounds import review_round
+        from pillion.read.plans.given import read_plan
 
         problem, own = self.problem, self.problem.dispatch and self.problem.dispatch.plan
         given = own if plan is None and own else read_plan(plan, problem, self._reading)
@@ -108,8 +107,6 @@ class Job(Inputs):
             result, faults = review_round(problem, given)
             faults = [*given.misfits, *faults]
             return Review(Plan(marked(result, faults), files), tuple(faults))
-        if self.now is not None and not own:
-            raise InputError("--now needs the --plan that has been driven so far")
         _, schedule, faults, bygones = review(self._day, given)
         faults = [*given.misfits, *faults]
         return Review(FleetPlan(marked(schedule, faults), files), tuple(faults), tuple(bygones))
@@ -141,6 +138,8 @@ def solve(
     compiling; None runs until the proof. `progress` is called on this thread, about ten times a
     second. Ctrl-C raises `Interrupted`, which holds the best plan so far.
     """
+    from pillion.distances import orders_of
+
     settings = Settings(time_limit, seed, threads, progress)
     rows = orders_of(orders) if hasattr(orders, "columns") else orders
     return _plan_for(make_problem(travel, rows, home, end, open), settings)

@@ -20,7 +20,7 @@ from pillion.model.arrays import Ints, ints
 from pillion.model.dispatch import Drive, Duty
 from pillion.model.fleet import COMPUTED, FOREVER, Fleet
 from pillion.model.problem import Orders, Problem
-from pillion.model.schedule import Shift
+from pillion.model.schedule import Shift, overlap
 from pillion.model.travel import Travel
 
 T = TypeVar("T")
@@ -38,9 +38,11 @@ def with_anchors(
         first, size = len(travel.positions), len(anchored)
         travel = Annexed(travel, drops)
         drops = [*range(first, first + size)]
-        pickups = [at + size * (row in gated) for at, row in zip(drops, anchored, strict=True)]
-        for row, home in zip(anchored, pickups, strict=True):
-            rows[row] = rows[row]._replace(home=home) if row in gated else rows[row]
+        pickups = [*drops]
+        for at, row in enumerate(anchored):
+            if row in gated:
+                pickups[at] += size
+                rows[row] = rows[row]._replace(home=pickups[at])
 
     def column(values: Ints, for_anchors: Sequence[int] | int) -> Ints:
         return np.append(values[orders], np.broadcast_to(ints(for_anchors), len(anchored)))
@@ -88,12 +90,10 @@ def duty_of(shift: Shift, problem: Problem, orders: int, offset: int = 0) -> Dut
                 continue
             begins, unload = begins - fleet.load_time.item(order), leg.unload
             done = unload + fleet.unload_time.item(order)
-        overlaps = (min(end, leg.arrive) - max(start, leg.depart) for start, end in shift.breaks)
-        seconds = leg.arrive - leg.depart - sum(each for each in overlaps if each > 0)
+        seconds = leg.arrive - leg.depart - overlap(shift.breaks, leg.depart, leg.arrive)
         times = (moment - offset for moment in (begins, leg.depart, leg.arrive, unload, done))
-        drives.append(
-            Drive(origin, destination, order, travel.scale.ticks(leg.length), seconds, *times)
-        )
+        length = travel.scale.ticks(leg.length)
+        drives.append(Drive(origin, destination, order, length, seconds, *times))
     return Duty(tuple(drives), tuple((start - offset, end - offset) for start, end in shift.breaks))
 
 

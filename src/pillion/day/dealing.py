@@ -5,7 +5,8 @@ To the solver, vehicles that are alike are one, and so are orders. To a dispatch
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
-from typing import NamedTuple
+
+import numpy as np
 
 from pillion.day.anchors import duty_of
 from pillion.day.rest import Rest
@@ -13,22 +14,19 @@ from pillion.day.state import Duties
 from pillion.model.dispatch import Duty, VehicleId
 from pillion.model.schedule import Schedule, Unserved
 
-
-class Dealt(NamedTuple):
-    duties: Duties
-    """From now on, in the terms of the whole day."""
-    reasons: dict[int, Unserved]
-    """For each order that could be left."""
+_MOST_HOLDERS = 200
+"""Where thousands of vehicles share an order, so many of them are choice enough for one shift."""
 
 
-def deal(rest: Rest, solved: Schedule) -> Dealt:
+def deal(rest: Rest, solved: Schedule) -> tuple[Duties, dict[int, Unserved]]:
+    """The duties from now on in the terms of the whole day, and why each order could be left."""
     kinds, day = _kinds(rest), rest.day
-    part_of = {part.order: at for at, part in enumerate(rest.parts)}
+    undone = {part.order for part in rest.parts}
     kind_of = {(part.order, part.keeper): kinds[at] for at, part in enumerate(rest.parts)}
     held: dict[VehicleId, list[tuple[int, int]]] = {}
     for vehicle, own in day.plan.assignments.items() if day.plan else ():
         keeper, orders = vehicle if day.change_cost else None, day.still_to_do(vehicle, own.orders)
-        held[vehicle] = [(kind_of[order, keeper], order) for order in orders if order in part_of]
+        held[vehicle] = [(kind_of[order, keeper], order) for order in orders if order in undone]
     duties = dict(_to_vehicles(rest, solved, kinds, held))
 
     stocks = defaultdict[int, Counter[int]](Counter)
@@ -49,28 +47,21 @@ def deal(rest: Rest, solved: Schedule) -> Dealt:
             stocks[kind][wish[1]] -= 1
     others = {kind: stock.elements() for kind, stock in stocks.items()}
     orders_at |= {(v, at): next(others[kind]) for v, at, kind in loads if (v, at) not in orders_at}
-    for vehicle, duty in duties.items():
-        drives = (
-            d._replace(order=orders_at.get((vehicle, at))) for at, d in enumerate(duty.drives)
-        )
-        duties[vehicle] = duty._replace(drives=tuple(drives))
+    for vehicle, (drives, breaks) in duties.items():
+        new = (each._replace(order=orders_at.get((vehicle, at))) for at, each in enumerate(drives))
+        duties[vehicle] = Duty(tuple(new), breaks)
 
     by_kind = {kinds[left.order - 1]: left for left in solved.unserved if left.order <= len(kinds)}
     pairs = zip(kinds, rest.parts, strict=True)
-    return Dealt(duties, {part.order: by_kind[kind] for kind, part in pairs if kind in by_kind})
+    return duties, {part.order: by_kind[kind] for kind, part in pairs if kind in by_kind}
 
 
 def _kinds(rest: Rest) -> list[int]:
     """A number for each part, the same for those that no rule or cost tells apart."""
     problem, fleet = rest.problem, rest.fleet
-    arrays = (
-        problem.pickups, problem.drops, fleet.earliest, fleet.latest, fleet.drop_earliest,
-        fleet.drop_latest, fleet.load_time, fleet.unload_time, fleet.sizes, fleet.own_seconds,
-        fleet.own_lengths, fleet.priorities,
-    )  # fmt: skip
-    rows = list(
-        zip(fleet.needs, *(each.tolist() for each in arrays if each is not None), strict=True)
-    )
+    by_order = [each for each in vars(fleet).values() if isinstance(each, np.ndarray)]
+    columns = [each.tolist() for each in (problem.pickups, problem.drops, *by_order)]
+    rows = list(zip(fleet.needs, *columns, strict=True))
     mappings = fleet.windows, fleet.drop_windows, fleet.prices, fleet.pins, fleet.keepers
     numbers: dict[Hashable, int] = {}
     keys = ((rows[at], *(each.get(at) for each in mappings)) for at in range(len(rest.parts)))
@@ -99,9 +90,9 @@ def _to_vehicles(
     shared = Counter[tuple[int, VehicleId]]()
     for at, (group, duty) in enumerate(shifts):
         for kind, count in Counter(kinds[order] for order in duty.orders).items():
-            # Where thousands of vehicles share an order, some of them are choice enough.
             own = [*holders[group, kind].items()]
-            for vehicle, had in (own[(at + more) % len(own)] for more in range(min(len(own), 200))):
+            for turn in range(at, at + min(len(own), _MOST_HOLDERS)):
+                vehicle, had = own[turn % len(own)]
                 shared[at, vehicle] += min(count, had)
     chosen: dict[int, VehicleId] = {}
     taken: set[VehicleId] = set()

@@ -1,18 +1,19 @@
 """Plans a fleet's day again: the past stays, and the result is no worse than the given plan."""
 
-from collections.abc import Callable
+import operator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from pillion.day.dealing import deal
-from pillion.day.ledger import Bounds, Ledger
+from pillion.day.ledger import Ledger
 from pillion.day.rest import Rest
 from pillion.day.review import Verdict, judge, review
 from pillion.day.state import Day, Duties
 from pillion.fleet.solve import solve_fleet
-from pillion.model.arrays import NO_WAY, ints
+from pillion.model.arrays import NO_WAY
 from pillion.model.dispatch import Duty, GivenPlan, VehicleId
-from pillion.model.errors import InputError, Interrupted, NoRoundError
+from pillion.model.errors import Interrupted, NoRoundError
 from pillion.model.fleet import Fleet
 from pillion.model.messages import warn
 from pillion.model.problem import Problem
@@ -26,8 +27,6 @@ TOLD = 5
 def replan(problem: Problem, fleet: Fleet, settings: Settings) -> Schedule:
     """Ctrl-C raises `Interrupted` with the best schedule so far."""
     day, began = Day(problem, fleet), settings.elapsed
-    if day.now is not None and not day.plan:
-        raise InputError("--now needs the --plan that has been driven so far")
     given = review(day, day.plan or GivenPlan("", {}))
     homeward = day.timed({})
     rest = Rest(day, *_stranded(day, homeward, given), _onward(day, given.ledger.duties))
@@ -40,7 +39,7 @@ def replan(problem: Problem, fleet: Fleet, settings: Settings) -> Schedule:
         valid = given.ledger if day.plan and not given.faults else None
         if valid and valid.rank <= best.rank:
             # The bounds are for plans that are as good as the solver's in each weightier total.
-            if any(own > other for own, other in zip(valid.rank[:3], best.rank[:3], strict=True)):
+            if any(map(operator.gt, valid.rank._replace(cost=0), best.rank._replace(cost=0))):
                 bounds = bounds._replace(cost=Fraction(0), vehicles=0)
             best = valid
         for vehicle in rest.roundabout:
@@ -50,7 +49,9 @@ def replan(problem: Problem, fleet: Fleet, settings: Settings) -> Schedule:
                 raise NoRoundError(f"no way was found on which {name!r} can reach its end")
         if given.bygones or rest.closed or rest.roundabout:
             _warn_of([f"past mending: {each.text}" for each in judge(day, best.duties).bygones])
-        return best.schedule(_within(bounds, best), _explainer(rest, reasons), valid)
+        if bounds.cost > best.cost or bounds.vehicles > len(best.duties):
+            raise AssertionError("the day's plan breaks the bound that the search gave")
+        return best.schedule(bounds, partial(_why_left, rest, reasons), valid)
 
     if settings.time_limit is not None:  # putting the day together takes as long as parting it
         limit = max(0.0, settings.time_limit - (settings.elapsed - began))
@@ -85,36 +86,27 @@ def _stranded(day: Day, homeward: Duties, given: Verdict) -> tuple[Duties, set[V
 def _has_way(day: Day, homeward: Duty) -> bool:
     if not homeward.drives or homeward.drives[0].seconds:
         return True
-    origin, destination = ints(homeward.drives[0][:2])[:, None]
-    return bool(day.problem.travel.measure(origin, destination).seconds[0] < NO_WAY)
+    ends = homeward.drives[0].origin, homeward.drives[0].destination
+    return max(day.problem.travel.measure_pairs([ends])[ends]) < NO_WAY
 
 
-def _within(bounds: Bounds, best: Ledger) -> Bounds:
-    if bounds.cost > best.cost or bounds.vehicles > len(best.duties):
-        raise AssertionError("the day's plan breaks the bound that the search gave")
-    return bounds
-
-
-def _explainer(rest: Rest, reasons: dict[int, Unserved]) -> Callable[[int, int], Unserved]:
+def _why_left(rest: Rest, reasons: dict[int, Unserved], order: int, count: int) -> Unserved:
+    """The solver's reason, in the terms of the whole day."""
     day = rest.day
-
-    def why_left(order: int, count: int) -> Unserved:
-        if order not in reasons:
-            reason = "the given plan leaves it, and no better plan was found"
-            return Unserved(order + 1, count, reason).but(price=day.fleet.prices.get(order))
-        left = reasons[order].but(order=order + 1, count=count)
-        doubt = "".join(left.reason.partition(" (a longer search")[1:])
-        if rest.gated and "has a way to" in left.reason:  # the solver sees no way from a gate
-            left = left.but(reason=f"no vehicle can fit it in{doubt}")
-        if (row := day.fleet.pins.get(order)) is None or left.by_choice:
-            return left
-        vehicle = day.fleet.vehicles[row]
-        if pin := day.dispatch.pins.get(order):
-            vehicle = vehicle._replace(name=day.name(pin), is_available=not day.is_out(pin))
-        cause = replace(day.fleet, pins={}).misfit(vehicle, order) or f"cannot fit it in{doubt}"
-        return left.but(reason=f"it is pinned to {vehicle.name}, which {cause}")
-
-    return why_left
+    if order not in reasons:
+        reason = "the given plan leaves it, and no better plan was found"
+        return Unserved(order + 1, count, reason).but(price=day.fleet.prices.get(order))
+    left = reasons[order].but(order=order + 1, count=count)
+    doubt = "".join(left.reason.partition(" (a longer search")[1:])
+    if rest.gated and "has a way to" in left.reason:  # the solver sees no way from a gate
+        left = left.but(reason=f"no vehicle can fit it in{doubt}")
+    if (row := day.fleet.pins.get(order)) is None or left.by_choice:
+        return left
+    vehicle = day.fleet.vehicles[row]
+    if pin := day.dispatch.pins.get(order):
+        vehicle = vehicle._replace(name=day.name(pin), is_available=not day.is_out(pin))
+    cause = replace(day.fleet, pins={}).misfit(vehicle, order) or f"cannot fit it in{doubt}"
+    return left.but(reason=f"it is pinned to {vehicle.name}, which {cause}")
 
 
 def _reporting(settings: Settings, rest: Rest) -> Settings:

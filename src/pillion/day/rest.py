@@ -16,15 +16,15 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from pillion.day.anchors import with_anchors
-from pillion.day.ledger import Bounds, cost_of
-from pillion.day.state import Day, Duties
+from pillion.day.ledger import Bounds
+from pillion.day.state import Day, Duties, carriers_of
 from pillion.model.arrays import ints
 from pillion.model.dispatch import Duty, VehicleId
 from pillion.model.errors import InputError
 from pillion.model.fleet import Fleet, Vehicle
 from pillion.model.limits import MAX_VEHICLE_ROWS
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.model.schedule import Schedule
+from pillion.model.schedule import Schedule, shift_cost
 
 _ANY_OF = "row#{}"
 """Equipment that stands for a pin to a row which has been split. No table can spell it."""
@@ -36,6 +36,7 @@ class Part(NamedTuple):
     order: int
     loads: int
     keeper: VehicleId | str | None
+    """The vehicle that the plan has them on, where moving them costs something."""
 
 
 class Rest:
@@ -59,7 +60,7 @@ class Rest:
             row = self.rows[at := self._row_of[vehicle]]
             if row.end not in (row.home, ANYWHERE) or day.fleet.minimizes_vehicles:
                 self._anchored.append(at)
-            elif day.cost_of_time(row, 1):
+            elif day.fleet.minimizes_cost and row.per_hour:
                 self._anchored.append(at)
                 self.gated.add(at)
         self.problem, self.fleet = self._problem(given)
@@ -80,7 +81,7 @@ class Rest:
         """The part of the day's cost that no planning can change."""
         day, cost = self.day, Fraction(0)
         for vehicle, duty in day.whole(self.closed).items():
-            cost += sum(cost_of(day, vehicle, duty))
+            cost += sum(day.cost_of(vehicle, duty.drives))
         return cost + sum(self._idling(row) for row in self._anchored if row not in self.gated)
 
     def bounds(self, solved: Schedule) -> Bounds:
@@ -91,16 +92,15 @@ class Rest:
         begun = [order for duty in day.past.values() for order in duty.orders]
         priority = None
         if fleet.priorities is not None and solved.priority_at_most is not None:
-            counted = [order for order in begun if order not in fleet.prices]
-            priority = solved.priority_at_most + int(fleet.priorities[counted].sum())
+            priority = solved.priority_at_most + day.priority_of(Counter(begun).items())
             priority -= self._urgency * len(self.roundabout)
         vehicles = max(len(day.past), len(self.closed) + solved.vehicles_at_least)
         return Bounds(cost, vehicles, solved.loads_at_most - anchors + len(begun), priority)
 
     def _idling(self, row: int) -> Fraction:
         """What a vehicle costs from its last work until it is free."""
-        done = self.day.past[self._own[row]].drives[-1].done
-        return self.day.cost_of_time(self.rows[row], self.rows[row].start - done)
+        idle = self.rows[row].start - self.day.past[self._own[row]].drives[-1].done
+        return shift_cost(self.day.job, self.rows[row], 0, 0, idle).hours
 
     def _rows(self) -> Iterator[Vehicle]:
         day, dispatch = self.day, self.day.dispatch
@@ -131,14 +131,10 @@ class Rest:
                 yield day.onward(pool)._replace(name=row.name, count=spare, has=has)
 
     def _parts(self) -> Iterator[Part]:
-        day, begun = self.day, defaultdict[int, Counter[VehicleId | str]](Counter)
-        for vehicle, duty in day.past.items():
-            for order in duty.orders:
-                begun[order][vehicle] += 1
+        day, begun = self.day, carriers_of(self.day.past)
+        holders = day.holders if day.change_cost else {}
         for order, loads in enumerate(day.problem.counts.tolist()):
-            held = (
-                day.holders.get(order, Counter()) - begun[order] if day.change_cost else Counter()
-            )
+            held = holders.get(order, Counter()) - begun[order]
             yield from (Part(order, own, keeper) for keeper, own in held.items())
             if free := loads - begun[order].total() - held.total():
                 yield Part(order, free, None)
@@ -170,9 +166,9 @@ class Rest:
             else:
                 needs[at] |= {_ANY_OF.format(row)}
         if self.roundabout:
-            priorities = 0 * problem.counts if priorities is None else priorities
+            priorities = np.zeros_like(problem.counts) if priorities is None else priorities
             is_urgent = [self._own[row] in self.roundabout for row in self._anchored]
-            priorities[len(orders) :] = self._urgency * np.array(is_urgent)
+            priorities[len(orders) :] = np.where(is_urgent, self._urgency, 0)
         start_from, start_times = self._start(given)
         fleet = replace(
             fleet, needs=needs, pins=pins, priorities=priorities, keepers=keepers,
@@ -197,7 +193,7 @@ class Rest:
                 if drive.order is not None:
                     stops.append(parts[drive.order, vehicle if self.day.change_cost else None])
                     moments += drive.begins, drive.unload
-            if len(stops) > (row in self.gated):
+            if len(stops) > (1 if row in self.gated else 0):  # a gate alone is no route
                 routes.append((row, tuple(stops)))
                 times.append(tuple(moments))
         return routes, times

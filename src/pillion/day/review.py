@@ -9,6 +9,7 @@ from pillion.check.replay import broken_rules
 from pillion.day.ledger import Bounds, Ledger
 from pillion.day.state import Day, Duties, Routes
 from pillion.model.dispatch import Duty, Fault, GivenPlan
+from pillion.model.errors import InputError
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule, Unserved
 from pillion.write.json import json_chunks
@@ -26,6 +27,8 @@ class Verdict(NamedTuple):
 
 def review(day: Day, plan: GivenPlan) -> Verdict:
     """The plan keeps its own times if it has any that keep the rules."""
+    if day.now is not None and not day.plan:
+        raise InputError("--now needs the --plan that has been driven so far")
     routes, faults = _routes(day, plan)
     verdicts = []
     for rest in _timings(day, plan, routes):
@@ -37,6 +40,8 @@ def review(day: Day, plan: GivenPlan) -> Verdict:
 
 
 def judge(day: Day, duties: Duties) -> Verdict:
+    """The totals of a whole day's duties, and what the check finds in them."""
+
     def why_left(order: int, count: int) -> Unserved:
         price = day.fleet.prices.get(order)
         return Unserved(order + 1, count, "it is not in the plan").but(price=price)
@@ -76,6 +81,7 @@ def _routes(day: Day, plan: GivenPlan) -> tuple[Routes, list[Fault]]:
 
 
 def _timings(day: Day, plan: GivenPlan, routes: Routes) -> Iterator[Duties]:
+    """Ways to time the routes from now on, with as many of the plan's own times as fit first."""
     stated: Duties = {}
     for vehicle, own in plan.assignments.items():
         past = day.past.get(vehicle, Duty())

@@ -35,10 +35,14 @@ class _Call(NamedTuple):
     seconds: int
 
 
+_Run = Generator[_Call, int, Duty]
+"""A vehicle on its way. It stops at each call, until it is told when a bay is free."""
+
+
 def time_roughly(
     fleet: Fleet, routes: Sequence[tuple[Vehicle, list[RoughLeg], int | None]]
 ) -> list[Duty]:
-    """Each route may come with its departure."""
+    """A duty for each vehicle and its legs. Each may come with its departure."""
     runs = [
         _drive(fleet, vehicle, legs, _departure(fleet, vehicle, legs) if start is None else start)
         for vehicle, legs, start in routes
@@ -47,7 +51,7 @@ def time_roughly(
 
 
 def _departure(fleet: Fleet, vehicle: Vehicle, legs: list[RoughLeg]) -> int:
-    """So late as spares waiting, and makes nothing late."""
+    """The departure that spares the most waiting, and makes nothing late."""
     start = vehicle.start if vehicle.start > -FOREVER else 0
     (trial,) = _share_bays([_drive(fleet, vehicle._replace(breaks=()), legs, start)], {}, {})
     waited, slack, free = 0, FOREVER, start
@@ -64,9 +68,8 @@ def _departure(fleet: Fleet, vehicle: Vehicle, legs: list[RoughLeg]) -> int:
 
 
 def _share_bays(
-    runs: list[Generator[_Call, int, Duty]], bays: Mapping[int, int],
-    held: Mapping[int, Sequence[tuple[int, int]]],
-) -> list[Duty]:  # fmt: skip
+    runs: list[_Run], bays: Mapping[int, int], held: Mapping[int, Sequence[Range]]
+) -> list[Duty]:
     """Answers each call, the earliest first, with the moment from which a bay is free for it."""
     taken = defaultdict(list, {place: list(spans) for place, spans in held.items()})
     duties, calls = [Duty()] * len(runs), list[tuple[_Call, int]]()
@@ -93,9 +96,7 @@ def _share_bays(
     return duties
 
 
-def _drive(
-    fleet: Fleet, vehicle: Vehicle, legs: list[RoughLeg], start: int
-) -> Generator[_Call, int, Duty]:
+def _drive(fleet: Fleet, vehicle: Vehicle, legs: list[RoughLeg], start: int) -> _Run:
     driver, drives, now = _Driver(fleet, vehicle), [], start
 
     def handle(place: int, seconds: int, windows: Sequence[Range]) -> Generator[_Call, int, int]:
@@ -129,10 +130,9 @@ def _opening(fleet: Fleet, moment: int, windows: Sequence[Range], hours: Sequenc
     """The first moment from this one at which window and site are open. Else it does not wait."""
     for opens, closes in windows:
         if (first := max(moment, opens)) <= closes:
-            days = (
-                fleet.daily(hours, first, min(closes, first + 2 * DAY)) if hours else [(first, 0)]
-            )
-            if days:
+            if not hours:
+                return first
+            if days := fleet.daily(hours, first, min(closes, first + 2 * DAY)):
                 return max(first, days[0][0])
     return max(moment, windows[0][0])
 
@@ -159,7 +159,7 @@ class _Driver:
         return moment
 
     def drive(self, moment: int, seconds: int) -> int:
-        """The arrival."""
+        """The arrival after so many seconds of driving, with the breaks that fall due."""
         for turn in range(MOST_PAUSES + 1):
             if not seconds:
                 break
@@ -174,14 +174,14 @@ class _Driver:
         """On the road, a pause since that moment is a break however short it is."""
         if piece.start == piece.end:
             return
-        start, end = piece.start, piece.start
+        start = piece.start if paused_since is None else min(piece.start, paused_since)
         for rule, stint in zip(self._rules, self._stints, strict=True):
             if stint and piece.start - stint[-1].end >= rule.pause:
                 start = min(start, piece.start - rule.pause)
                 stint.clear()
             stint.append(piece)
-        if (start := start if paused_since is None else min(start, paused_since)) < end:
-            self.breaks.append((start, end))
+        if start < piece.start:
+            self.breaks.append((start, piece.start))
 
     def _rooms(self, moment: int, is_driving: bool) -> list[tuple[int, int]]:
         pairs = zip(self._rules, self._stints, strict=True)

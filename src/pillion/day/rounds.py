@@ -15,46 +15,38 @@ from pillion.single.solve import solve_round
 
 
 def review_round(problem: Problem, plan: GivenPlan) -> tuple[Round, list[Fault]]:
+    """The given round as it stands, and the rules that it breaks."""
     travel, orders = problem.travel, [o for own in plan.assignments.values() for o in own.orders]
     stops = [problem.home]
     stops += (end.item(order) for order in orders for end in (problem.pickups, problem.drops))
     stops.append(stops[-1] if problem.end == ANYWHERE else problem.end)
-    sources, targets = ints(stops[:-1]), ints(stops[1:])
+    sources, targets = ints(stops[:-1]), ints(stops[1:])  # empty and loaded legs in turn
     if travel.is_timed:
-        lengths, seconds = travel.measure(sources, targets)
+        lengths, seconds = (each.tolist() for each in travel.measure(sources, targets))
     else:
-        lengths, seconds = travel.lengths(sources, targets), 0 * sources
-    legs, faults, ticks, times = [], [], [0, 0], [0, 0]
-    for at, (origin, destination) in enumerate(pairwise(stops)):
-        ends, length, time = (
-            (travel.places[origin], travel.places[destination]),
-            *(each.item(at) for each in (lengths, seconds)),
-        )
-        if length >= NO_WAY:
+        lengths, seconds = travel.lengths(sources, targets).tolist(), [0] * len(sources)
+    legs, faults = [], []
+    for at, ends in enumerate(pairwise(travel.places[stop] for stop in stops)):
+        if lengths[at] >= NO_WAY:
             faults.append(Fault(f"no way leads from {ends[0]} to {ends[1]}"))
-            length = time = 0
-        if at % 2 or origin != destination:
-            legs.append(
-                TimedLeg(
-                    *ends, orders[at // 2] + 1 if at % 2 else None, travel.scale.number(length)
-                )
-            )
-            legs[-1].seconds = time if travel.is_timed else None
-            ticks[at % 2] += length
-            times[at % 2] += time
+            lengths[at] = seconds[at] = 0
+        number = orders[at // 2] + 1 if at % 2 else None
+        if number or stops[at] != stops[at + 1]:
+            legs.append(leg := TimedLeg(*ends, number, travel.scale.number(lengths[at])))
+            leg.seconds = seconds[at] if travel.is_timed else None
     carried = Counter(orders)
     for order, count in enumerate(problem.counts.tolist()):
         if carried[order] < count:
             text = f"order {order + 1} has {count:,} load(s), but the plan carries {carried[order]}"
             faults.append(Fault(text, None, order + 1))
-    costs = times if problem.minimizes_time else ticks
+    costs = seconds if problem.minimizes_time else lengths
     result = Round(
         problem=problem,
-        ticks=Ticks(sum(ticks), ticks[1], ticks[0]),
-        time=sum(times) if travel.is_timed else None,
+        ticks=Ticks(sum(lengths), sum(lengths[1::2]), sum(lengths[::2])),
+        time=sum(seconds) if travel.is_timed else None,
         cost_scale=travel.costs.scale,
         cost=sum(costs),
-        loaded_cost=costs[1],
+        loaded_cost=sum(costs[1::2]),
         lower_bound=0,
         blocks=(Block(1, tuple(legs)),) if legs else (),
     )

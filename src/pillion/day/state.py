@@ -1,7 +1,7 @@
 """Where a day stands: what each vehicle has done, and where and when it is free again."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -9,16 +9,18 @@ from functools import cached_property
 
 from pillion.day.timing import Course, holds, time_courses
 from pillion.day.views import Remembering
-from pillion.model.dispatch import Assignment, Dispatch, Duty, GivenPlan, VehicleId
+from pillion.model.dispatch import Assignment, Dispatch, Drive, Duty, GivenPlan, VehicleId
 from pillion.model.fleet import FOREVER, Fleet, Vehicle
 from pillion.model.problem import ANYWHERE, Problem
-from pillion.model.schedule import cents, vehicle_name
+from pillion.model.schedule import Cost, cents, shift_cost, vehicle_name
 
 Duties = dict[VehicleId, Duty]
 Routes = Mapping[VehicleId, Sequence[int]]
 
 
 class Day:
+    """A fleet's problem, with the past that its given plan and the time now make."""
+
     def __init__(self, problem: Problem, fleet: Fleet) -> None:
         self.job, self.fleet = problem, fleet
         """The problem as it was read."""
@@ -30,8 +32,7 @@ class Day:
         self.past: Duties = {}
         """Of the vehicles that have begun."""
         if self.plan and self.now is not None:
-            pasts = {key: duty.before(self.now) for key, duty in self._so_far(self.plan).items()}
-            self.past = {vehicle: duty for vehicle, duty in pasts.items() if duty.drives}
+            self.past = self._so_far(self.plan, self.now)
 
     def name(self, vehicle: VehicleId | str) -> str:
         if isinstance(vehicle, str):
@@ -88,28 +89,29 @@ class Day:
             return self.dispatch.change_cost
         if not self.plan or self.now is None:
             return Decimal(0)
-        lengths, seconds = (each.tolist() for each in self.problem.loaded_legs())
-        costs = [
-            self.cost_of_driving(self.fleet.vehicles[vehicle.row], lengths[order], seconds[order])
-            + self.cost_of_time(self.fleet.vehicles[vehicle.row], seconds[order])
-            for vehicle, assignment in self.plan.assignments.items()
-            for order in assignment.orders
-            if seconds[order] < FOREVER
-        ]
-        mean = sum(costs, Fraction(0)) / max(1, len(costs))
+        loaded, total, loads = self.problem.loaded_legs(), Fraction(0), 0
+        for vehicle, own in self.plan.assignments.items():
+            orders = [order for order in own.orders if loaded.seconds[order] < FOREVER]
+            ticks, seconds = (sum(each[orders].tolist()) for each in loaded)
+            cost = shift_cost(self.job, self.fleet.vehicles[vehicle.row], ticks, seconds, seconds)
+            total, loads = total + cost.distance + cost.hours, loads + len(orders)
+        mean = total / max(1, loads)
         if self.fleet.minimizes_cost:
             return Decimal(cents(mean)).scaleb(-2)
-        decimals = 0 if self.problem.minimizes_time else self.problem.travel.scale.decimals
+        decimals = self.job.travel.costs.scale.decimals
         return Decimal(round(mean * 10**decimals)).scaleb(-decimals)
 
-    def cost_of_driving(self, row: Vehicle, ticks: int, seconds: int) -> Fraction:
-        length = Fraction(ticks, 10**self.problem.travel.scale.decimals)
-        if self.fleet.minimizes_cost:
-            return row.per_length * length
-        return Fraction(seconds) if self.problem.minimizes_time else length
+    def priority_of(self, loads: Iterable[tuple[int, int]]) -> int:
+        """The sum for these orders, each with its number of loads. Those with a price have none."""
+        if (priorities := self.fleet.priorities) is None:
+            return 0
+        return sum(priorities.item(at) * n for at, n in loads if at not in self.fleet.prices)
 
-    def cost_of_time(self, row: Vehicle, seconds: int) -> Fraction:
-        return row.per_hour * Fraction(seconds, 3600) if self.fleet.minimizes_cost else Fraction(0)
+    def cost_of(self, vehicle: VehicleId, drives: Sequence[Drive]) -> Cost:
+        """Of a shift with these drives."""
+        ticks, seconds = sum(each.length for each in drives), sum(each.seconds for each in drives)
+        duration = drives[-1].done - drives[0].begins if drives else 0
+        return shift_cost(self.job, self.fleet.vehicles[vehicle.row], ticks, seconds, duration)
 
     @cached_property
     def settled(self) -> Dispatch:
@@ -123,24 +125,20 @@ class Day:
             plan = replace(plan, assignments=assignments)
         return replace(self.dispatch, plan=plan, change_cost=self.change_cost)
 
-    def _so_far(self, plan: GivenPlan) -> Duties:
-        """The plan with times at least until now: its own, and worked out where it has none."""
-        duties = {vehicle: own.stated for vehicle, own in plan.assignments.items()}
-        courses = {}
+    def _so_far(self, plan: GivenPlan, now: int) -> Duties:
+        """What began before now: at the plan's own times, and worked out where it has none."""
+        duties, courses = {}, {}
         for vehicle, (orders, stated, until) in plan.assignments.items():
-            if until < (self.now or 0):
-                duties[vehicle] = stated = stated.before(self.now or 0)
+            duties[vehicle] = done = stated.before(now)
+            rest, has_begun = orders[len(done.orders) :], bool(done.drives)
+            if until < now and (rest or has_begun):
                 row = self.fleet.vehicles[vehicle.row]._replace(count=1, is_available=True)
-                rest, has_begun = orders[len(stated.orders) :], bool(stated.drives)
-                courses[vehicle] = Course(
-                    _after(row, stated) if has_begun else row, rest, has_begun
-                )
-        courses = {key: each for key, each in courses.items() if each.orders or each.is_under_way}
+                courses[vehicle] = Course(_after(row, done) if has_begun else row, rest, has_begun)
         timed = time_courses(self.problem, self.fleet, [*courses.values()])
         for vehicle, more in zip(courses, timed, strict=True):
             done = duties[vehicle]
-            duties[vehicle] = Duty(done.drives + more.drives, done.breaks + more.breaks)
-        return duties
+            duties[vehicle] = Duty(done.drives + more.drives, done.breaks + more.breaks).before(now)
+        return {vehicle: duty for vehicle, duty in duties.items() if duty.drives}
 
     def _joined(self, vehicle: VehicleId, rest: Duty) -> Duty:
         if not (past := self.past.get(vehicle)):
@@ -161,7 +159,17 @@ class Day:
         return Duty(past.drives + rest.drives, tuple(breaks))
 
 
+def carriers_of(duties: Duties) -> dict[int, Counter[VehicleId | str]]:
+    """By order, the loads of each vehicle. An order that none carries has an empty count."""
+    carriers = defaultdict[int, Counter[VehicleId | str]](Counter)
+    for vehicle, duty in duties.items():
+        for order in duty.orders:
+            carriers[order][vehicle] += 1
+    return carriers
+
+
 def _after(row: Vehicle, past: Duty) -> Vehicle:
+    """The vehicle as it stands after its past, with what is left of its shift."""
     first, last = past.drives[0], past.drives[-1]
     finish = min(row.finish, first.begins + row.shift) if row.shift < FOREVER else row.finish
     return row._replace(

@@ -31,7 +31,7 @@ class Course(NamedTuple):
 
 
 def time_courses(problem: Problem, fleet: Fleet, courses: Sequence[Course]) -> list[Duty]:
-    """Where they would crowd a site, vehicles queue there, first come, first served."""
+    """A duty for each course. Where they would crowd a site, vehicles queue there in turn."""
     legs = _legs(problem, courses)
     exact: list[Duty | None] = [None if own else Duty() for own in legs]
     batches = defaultdict[int, list[int]](list)
@@ -67,6 +67,7 @@ def holds(duties: Iterable[Duty], fleet: Fleet) -> Iterator[tuple[int, int, int]
 
 
 def _crowd(duties: list[Duty], fleet: Fleet) -> bool:
+    """Whether a site ever has more vehicles than bays."""
     held = ((place, *span) for place, spans in fleet.held_bays.items() for span in spans)
     comings = defaultdict[int, Counter[int]](Counter)
     for place, start, end in (*holds(duties, fleet), *held):
@@ -110,18 +111,16 @@ def _legs(problem: Problem, routes: Sequence[Course]) -> list[list[RoughLeg]]:
         for vehicle, orders, _ in routes
     ]
     ends = {pair for own in stops for pair in [*pairwise(own)][::2]}
-    pairs = [(a, b) for a, b in ends if a != b and ANYWHERE not in (a, b)]
-    lengths, seconds = problem.travel.measure(*ints(pairs).reshape(-1, 2).T) if pairs else ((), ())
-    empty = dict(zip(pairs, zip(map(int, lengths), map(int, seconds), strict=True), strict=True))
-    loaded = list(zip(*(each.tolist() for each in problem.loaded_legs()), strict=True))
+    driven = ((a, b) for a, b in ends if a != b and ANYWHERE not in (a, b))
+    empty = problem.travel.measure_pairs(driven)
+    loaded = problem.loaded_legs().by_leg()
     found = []
     for own, (_, orders, _) in zip(stops, routes, strict=True):
         legs = []
         for at, pair in enumerate(pairwise(own)):
             order = orders[at // 2] if at % 2 else None
             if measures := empty.get(pair) if order is None else loaded[order]:
-                legs.append(
-                    RoughLeg(*pair, order, *(measures if max(measures) < NO_WAY else (0, 0)))
-                )
+                length, seconds = measures if max(measures) < NO_WAY else (0, 0)
+                legs.append(RoughLeg(*pair, order, length, seconds))
         found.append(legs)
     return found

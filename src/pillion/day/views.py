@@ -11,6 +11,8 @@ from pillion.model.travel import Measures, Travel
 
 
 class Annex(NamedTuple):
+    """A further place, which lies at the position `twin`."""
+
     number: int
     twin: int
 
@@ -51,9 +53,8 @@ class Annexed(_View):
         return self._travel.measure(self._real[sources], self._real[targets])
 
     def tables(self, sources: Ints, targets: Ints) -> Measures:
-        (rows, row), (columns, column) = (
-            np.unique(self._real[each], return_inverse=True) for each in (sources, targets)
-        )
+        rows, row = np.unique(self._real[sources], return_inverse=True)
+        columns, column = np.unique(self._real[targets], return_inverse=True)
         is_barred = (sources >= self._gates)[:, None] & (sources[:, None] != targets)
         tables = self._travel.tables(rows, columns)
         return Measures(*(np.where(is_barred, NO_WAY, each[row][:, column]) for each in tables))
@@ -68,10 +69,7 @@ class Remembering(_View):
 
     def measure(self, sources: Ints, targets: Ints) -> Measures:
         pairs = list(zip(sources.tolist(), targets.tolist(), strict=True))
-        if new := [pair for pair in dict.fromkeys(pairs) if pair not in self._known]:
-            lengths, seconds = self._travel.measure(*ints(new).T.copy())
-            measures = zip(lengths.tolist(), seconds.tolist(), strict=True)
-            self._known.update(zip(new, measures, strict=True))
+        self._known |= self._travel.measure_pairs(pair for pair in pairs if pair not in self._known)
         return Measures(*ints([self._known[pair] for pair in pairs]).reshape(-1, 2).T.copy())
 
     def tables(self, sources: Ints, targets: Ints) -> Measures:
@@ -86,9 +84,8 @@ class OnlyLegs(_View):
         self._ends = ints([*legs]).reshape(-1, 2).T.copy()
 
     def tables(self, sources: Ints, targets: Ints) -> Measures:
-        (rows, row), (columns, column) = (
-            np.unique(each, return_inverse=True) for each in (sources, targets)
-        )
+        rows, row = np.unique(sources, return_inverse=True)
+        columns, column = np.unique(targets, return_inverse=True)
         cells = np.where(rows[:, None] == columns, 0, NO_WAY)[None].repeat(2, axis=0)
         tails, heads = self._ends[:, np.isin(self._ends[0], rows) & np.isin(self._ends[1], columns)]
         at = np.searchsorted(rows, tails), np.searchsorted(columns, heads)

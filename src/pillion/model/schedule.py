@@ -1,6 +1,6 @@
 """The answer for a fleet: who drives what and when, and what is left."""
 
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from pillion.model.fleet import FOREVER, Fleet, Range, Vehicle
 from pillion.model.moments import DAY, on_local_clock
+from pillion.model.problem import Problem
 from pillion.model.route import Block, Criterion, Leg, Result, Stated
 from pillion.model.scale import Scale
 
@@ -132,6 +133,19 @@ class Handling(NamedTuple):
     load_start: int
     unload_start: int
     unload_end: int
+
+
+def overlap(spans: Iterable[tuple[int, int]], start: int, end: int) -> int:
+    """The seconds of these spans that lie between two moments."""
+    return sum(max(0, min(last, end) - max(first, start)) for first, last in spans)
+
+
+def shift_cost(problem: Problem, vehicle: Vehicle, ticks: int, driving: int, duration: int) -> Cost:
+    """Of a shift with this length and these seconds, in the terms of what is minimised."""
+    fixed, length = Fraction(vehicle.cost), Fraction(ticks, 10**problem.travel.scale.decimals)
+    if problem.fleet and problem.fleet.minimizes_cost:
+        return Cost(fixed, vehicle.per_length * length, vehicle.per_hour * Fraction(duration, 3600))
+    return Cost(fixed, Fraction(driving) if problem.minimizes_time else length)
 
 
 def vehicle_name(row: Vehicle, first: int, last: int, rows: Container[str]) -> str:
@@ -275,8 +289,7 @@ class Schedule(Result):
         legs = []
         for leg in shift.legs:
             if shift.breaks:
-                overlaps = (min(end, leg.arrive) - max(at, leg.depart) for at, end in shift.breaks)
-                leg = leg.but(paused=sum(seconds for seconds in overlaps if seconds > 0))
+                leg = leg.but(paused=overlap(shift.breaks, leg.depart, leg.arrive))
             if leg.order:
                 opens = self.fleet.drop_earliest.item(leg.order - 1) + self.offset
                 unload = max(leg.arrive, opens) if leg.unload is None else leg.unload

@@ -1,7 +1,7 @@
 """The one interface to every source of lengths and driving times, and checks on its places."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, islice, pairwise
 from types import MappingProxyType
@@ -67,6 +67,9 @@ class Measures(NamedTuple):
 
     lengths: Ints
     seconds: Ints
+
+    def by_leg(self) -> list[tuple[int, int]]:
+        return list(zip(self.lengths.tolist(), self.seconds.tolist(), strict=True))
 
 
 class Timer(NamedTuple):
@@ -143,6 +146,14 @@ class Travel(ABC):
         if not self.timer:
             return self.by_road_times(sources, targets, all_pairs=False)
         return self.timer.measures(sources, targets, self.lengths(sources, targets))
+
+    def measure_pairs(
+        self, pairs: Iterable[tuple[int, int]]
+    ) -> dict[tuple[int, int], tuple[int, int]]:
+        """The length and seconds of each different pair of source and target."""
+        distinct = list(dict.fromkeys(pairs))
+        measures = self.measure(*ints(distinct).T.copy()).by_leg() if distinct else []
+        return dict(zip(distinct, measures, strict=True))
 
     def tables(self, sources: Ints, targets: Ints) -> Measures:
         """`table` with its times."""

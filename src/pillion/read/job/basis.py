@@ -6,8 +6,9 @@ from typing import Any
 
 from pillion.model.problem import Basis, Notes, Problem
 from pillion.model.report import rules_of
-from pillion.read.job.fleet import vehicle_names
-from pillion.read.job.ways import Ways
+from pillion.read.job.place_list import address_roles
+from pillion.read.job.travel import TravelReader
+from pillion.read.job.vehicles import vehicle_names
 from pillion.read.osm.request import Address
 from pillion.read.tables.names import tidy
 from pillion.read.tables.reading import Reading
@@ -38,7 +39,7 @@ class _Notes(Mapping[Any, Notes]):
 
 
 def make_basis(
-    problem: Problem, orders: Table, vehicles: Table, ways: Ways, reading: Reading
+    problem: Problem, orders: Table, vehicles: Table, ways: TravelReader, reading: Reading
 ) -> Basis:
     doubts = [doubt.sentence for doubt in reading.doubts]
     for path in sorted(reading.paths, key=len, reverse=True):  # a plan is passed on to others
@@ -46,12 +47,13 @@ def make_basis(
     place_notes: Mapping[int, Notes] = {}
     addresses = ways.looked_up()
     if (places := ways.listed) and places.unused():
-        rows, parts = ways.listed_rows(), _address_columns(places)
+        rows = ways.listed_rows()
+        parts = [places.found[role][0] if role else None for role in address_roles(places, "")]
         place_notes = _Notes(places, rows, [at for at in parts if at is not None])
         for position, row in rows.items() if parts else ():
             cells = ["" if at is None else tidy(places.columns[at][row]) for at in parts]
             if cells[0]:
-                addresses.setdefault(position, str(Address(*cells[:4])))
+                addresses.setdefault(position, str(Address(*cells)))
     return Basis(
         *rules_of(problem, ways.measure),
         doubts,
@@ -60,15 +62,3 @@ def make_basis(
         _Notes(vehicles, {name: row for row, name in enumerate(vehicle_names(vehicles))}),
         addresses,
     )
-
-
-def _address_columns(places: Table) -> list[int | None]:
-    """Those of the street, number, postcode and town; none at all without a street."""
-    main = next((role for role in ("street", "address") if role in places), None)
-    if main is None:
-        return []
-    street, number, postcode, town = (
-        places.found.get(role, [None])[0] for role in (main, "number", "postcode", "town")
-    )
-    # A number that stands before the street counts the rows.
-    return [street, number if (number or 0) > (street or 0) else None, postcode, town]

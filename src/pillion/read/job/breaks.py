@@ -15,9 +15,8 @@ from pillion.read.tables.times import parsed
 def read_breaks(inputs: Inputs, vehicles: Table, reading: Reading) -> list[tuple[BreakRule, ...]]:
     """A cell takes the place of the flag. Here `none` is no blank, but means no rules."""
     default = value_of(inputs, "breaks", ())
-    rules = [
-        default if own is None else own for own in parsed(vehicles, "breaks", parse_breaks, reading)
-    ]
+    cells = parsed(vehicles, "breaks", parse_breaks, reading)
+    rules = [default if own is None else own for own in cells]
     for row, cell in enumerate(vehicles.column("breaks") if "breaks" in vehicles else ()):
         if cell.strip().lower() in NO_BREAKS:
             rules[row] = ()

@@ -16,12 +16,13 @@ from pillion.model.problem import Problem
 from pillion.read.clock.calendar import Calendar
 from pillion.read.clock.durations import Unreadable, parse_duration
 from pillion.read.clock.moments import Moment
-from pillion.read.job.atlas import Atlas
-from pillion.read.job.fleet import FleetReader, vehicle_names
+from pillion.read.job.fleet import FleetReader
 from pillion.read.job.inputs import Inputs, flag, value_of
+from pillion.read.job.resolver import PlaceResolver
+from pillion.read.job.vehicles import vehicle_names
 from pillion.read.plans.given import PlanFitter, on_the_clock
 from pillion.read.plans.listing import Entry, Listing, whole_number
-from pillion.read.plans.matching import OrderFinder, Vehicles
+from pillion.read.plans.matching import Directory, Vehicles
 from pillion.read.plans.sources import PlanFile, open_plan
 from pillion.read.tables.content import BLANKS
 from pillion.read.tables.headers import plain
@@ -33,43 +34,40 @@ from pillion.read.tables.times import parsed
 from pillion.read.tables.vocabulary import ANSWERS
 
 
-def read_plan(source: Any, problem: Problem, reading: Reading) -> GivenPlan:
-    """A plan for a job that has been read. Its times need not fit."""
-    reading = reading.afresh()
-    return PlanFitter(open_plan(source, reading, None, False), problem, None, reading).plan()
-
-
 class DayReader:
     """Opens the plan at once, since it may name columns and places. The rest waits for the job."""
 
-    def __init__(self, inputs: Inputs, orders: Table | None, reading: Reading) -> None:
+    def __init__(self, inputs: Inputs, orders: Table, reading: Reading) -> None:
         self._inputs, self._orders, self._reading = inputs, orders, reading
         self._listing = None if inputs.plan is None else self._open(inputs.plan)
 
-    def stops(self, atlas: Atlas) -> list[int]:
+    def stops(self, resolver: PlaceResolver) -> list[int]:
         """Where the plan has driven empty, as to an order that has been cancelled since."""
         if self._listing is None or self._inputs.now is None:
             return []
         names = dict.fromkeys(each.destination for each in self._listing.entries if each.is_empty)
-        return [position for position in atlas.listed_or_written([*names]) if position >= 0]
+        return [at for at in resolver.listed_or_written([*names]) if at >= 0]
 
-    def with_dispatch(
-        self, problem: Problem, vehicles: Table, reader: FleetReader | None, cost_unit: str
-    ) -> Problem:
+    def with_plan(self, problem: Problem) -> Problem:
+        """A round's problem, which can have nothing of a running day but a plan."""
+        plan = self._listing and PlanFitter(self._listing, problem, None, self._reading).plan()
+        for name in ("now", "out", "pin", "change_cost"):
+            if getattr(self._inputs, name) not in (None, "", [], {}):
+                raise InputError(f"{flag(name)} is for vehicles with a clock; add --vehicles")
+        return replace(problem, dispatch=Dispatch(plan)) if plan else problem
+
+    def with_dispatch(self, problem: Problem, vehicles: Table, reader: FleetReader) -> Problem:
+        """A fleet's problem, with the state of its day."""
         inputs, reading, fleet, now = self._inputs, self._reading, problem.fleet, None
-        if fleet and reader and (moment := value_of(inputs, "now")):
+        assert fleet
+        if moment := value_of(inputs, "now"):
             entries = on_the_clock(self._listing, fleet) if self._listing else []
             now = _now(moment, fleet, reader.times.calendar, entries, inputs.date_order)
             reading.notes.append(f"it is now {fleet.moment_text(now)}")
         plan = self._listing and PlanFitter(self._listing, problem, now, reading).plan()
-        if not fleet or not reader:
-            for name in ("now", "out", "pin", "change_cost"):
-                if getattr(inputs, name) not in (None, "", [], {}):
-                    raise InputError(f"{flag(name)} is for vehicles with a clock; add --vehicles")
-            return replace(problem, dispatch=Dispatch(plan)) if plan else problem
         names = Vehicles(fleet.vehicles)
-        pins = self._pins(problem, fleet, names, plan)
-        out = [self._vehicle(name, "--out", fleet, names) for name in _listed(inputs.out, names)]
+        pins = self._pins_in_column(names, plan) | self._pins_by_flag(problem, names)
+        out = [self._vehicle(name, "--out", names) for name in _listed(inputs.out, names)]
         rows = [
             row._replace(is_available=False) if VehicleId(at, 0) in out else row
             for at, row in enumerate(fleet.vehicles)
@@ -77,8 +75,8 @@ class DayReader:
         dispatch = Dispatch(
             plan,
             now,
-            reader.cost("change_cost", cost_unit),
-            self._delays(vehicles, fleet, names),
+            reader.costs.amount("change_cost"),
+            self._delays(vehicles, names),
             frozenset(vehicle for vehicle in out if vehicle.number),
             {order: vehicle for order, vehicle in pins.items() if vehicle.number},
         )
@@ -96,19 +94,17 @@ class DayReader:
                 is_own = path == orders or os.path.samefile(path, orders)
         return open_plan(orders if is_own else source, self._reading, self._orders, is_own)
 
-    def _vehicle(
-        self, name: str, where: str, fleet: Fleet, names: Vehicles, hint: str = ""
-    ) -> VehicleId:
-        """Number 0 stands for the whole row."""
+    def _vehicle(self, name: str, where: str, names: Vehicles, hint: str = "") -> VehicleId:
+        """The vehicle that a flag or a cell names. Number 0 stands for the whole row."""
         if (row := names.row(name)) is not None:
             return VehicleId(row, 0)
         if vehicle := names.find(name):
-            return vehicle if fleet.vehicles[vehicle.row].count > 1 else VehicleId(vehicle.row, 0)
-        known = listing((row.name for row in fleet.vehicles), 5)
+            return names.or_row(vehicle)
+        known = listing((row.name for row in names.rows), 5)
         self._reading.fault(where, f"{quoted(name)} is not among the vehicles {known}{hint}")
         return VehicleId(0, 0)
 
-    def _delays(self, table: Table, fleet: Fleet, names: Vehicles) -> dict[VehicleId, int]:
+    def _delays(self, table: Table, names: Vehicles) -> dict[VehicleId, int]:
         inputs, reading, delays = self._inputs, self._reading, {}
         cells = parsed(table, "late", parse_duration, reading)
         for name, seconds in zip(vehicle_names(table), cells, strict=True):
@@ -118,48 +114,47 @@ class DayReader:
             warn(f"{table.name}: {quoted(table.title('late'))} counts only with --now")
             return {}
         for name, value in _pairs(inputs, "late").items():
-            vehicle = self._vehicle(tidy(str(name)), "--late", fleet, names)
+            vehicle = self._vehicle(tidy(str(name)), "--late", names)
             try:
                 delays[vehicle] = parse_duration(str(value), reading.time_unit)
             except Unreadable as cause:
                 reading.fault("--late", f"{quoted(value)} {cause}")
         return delays
 
-    def _pins(
-        self, problem: Problem, fleet: Fleet, names: Vehicles, plan: GivenPlan | None
-    ) -> dict[int, VehicleId]:
-        table, reading, pins = self._orders, self._reading, {}
-        if table is not None and "pin" in table:
-            cells = enumerate(map(tidy, table.column("pin")))
-            filled = {row: cell for row, cell in cells if cell.lower() not in BLANKS}
-            is_code = all(cell.isdecimal() and len(cell) > 2 for cell in filled.values())
-            if is_code and "pin" not in table.flagged and not any(map(names.find, filled.values())):
-                if filled:  # of a gate, or a postcode
-                    del table.used["pin"]
-                filled = {}
-            holders = plan.holders() if plan else {}
-            for row, cell in filled.items():
-                answer = None if names.find(cell) else ANSWERS.get(plain(cell))
-                if answer is None:
-                    hint = "; if this column names none, use --column pin=none"
-                    pins[row] = self._vehicle(cell, table.where(row), fleet, names, hint)
-                elif answer:  # it is to stay where the plan has it
-                    holder, *others = holders.get(row) or [""]
-                    if others or not isinstance(holder, VehicleId):
-                        cause = "names no vehicle, and no --plan has this order on just one"
-                        reading.fault(table.where(row), f"the pin {quoted(cell)} {cause}")
-                    else:
-                        is_alone = fleet.vehicles[holder.row].count == 1
-                        pins[row] = VehicleId(holder.row, 0) if is_alone else holder
-        given = _pairs(self._inputs, "pin")
-        finder = OrderFinder(problem) if given else None
+    def _pins_in_column(self, names: Vehicles, plan: GivenPlan | None) -> dict[int, VehicleId]:
+        table, pins = self._orders, {}
+        cells = enumerate(map(tidy, table.column("pin") if "pin" in table else ()))
+        filled = {row: cell for row, cell in cells if cell.lower() not in BLANKS}
+        if not filled:
+            return {}
+        is_code = all(cell.isdecimal() and len(cell) > 2 for cell in filled.values())
+        if is_code and "pin" not in table.flagged and not any(map(names.find, filled.values())):
+            del table.used["pin"]  # it is a gate's, or a postcode
+            return {}
+        holders = plan.holders() if plan else {}
+        for row, cell in filled.items():
+            answer = None if names.find(cell) else ANSWERS.get(plain(cell))
+            holder, *others = holders.get(row) or [""]
+            if answer is None:
+                hint = "; if this column names none, use --column pin=none"
+                pins[row] = self._vehicle(cell, table.where(row), names, hint)
+            elif answer and isinstance(holder, VehicleId) and not others:
+                pins[row] = names.or_row(holder)  # it is to stay where the plan has it
+            elif answer:
+                cause = "names no vehicle, and no --plan has this order on just one"
+                self._reading.fault(table.where(row), f"the pin {quoted(cell)} {cause}")
+        return pins
+
+    def _pins_by_flag(self, problem: Problem, names: Vehicles) -> dict[int, VehicleId]:
+        given, pins = _pairs(self._inputs, "pin"), dict[int, VehicleId]()
+        labels = Directory(order.name for order in (problem.orders if given else ()))
         for key, name in given.items():
-            orders = finder.names.all(key) if finder and isinstance(key, str) else []
+            orders = labels.all(key) if isinstance(key, str) else []
             if not orders and 1 <= (number := whole_number(str(key)) or 0) <= len(problem.orders):
                 orders = [number - 1]
             if not orders:
-                reading.fault("--pin", f"{quoted(key)} is not the name or number of an order")
-            pins |= dict.fromkeys(orders, self._vehicle(tidy(str(name)), "--pin", fleet, names))
+                self._reading.fault("--pin", f"{quoted(key)} is not the name or number of an order")
+            pins |= dict.fromkeys(orders, self._vehicle(tidy(str(name)), "--pin", names))
         return pins
 
 
@@ -202,11 +197,11 @@ def _now(
     start, written = fleet.day, moment.day
     if written.dates:
         dates = written.dates if not date_order else [written.dates[date_order == "mdy"]]
-        years = [start.year + more for more in (-1, 0, 1)]
-        options = [on for on in dates if on and written.has_year] + [
-            on.replace(year=year, day=1) + timedelta(on.day - 1)
-            for on in dates if on and not written.has_year for year in years
-        ]  # fmt: skip
+        options = [
+            on.replace(year=year, day=1) + timedelta(on.day - 1)  # 29 February may not exist
+            for on in filter(None, dates)
+            for year in ([on.year] if written.has_year else range(start.year - 1, start.year + 2))
+        ]
         if not options:
             raise InputError(f"{text} is no date with --date-order {date_order}")
         day = min(((on - start).days for on in options), key=abs)

@@ -296,6 +296,10 @@ def is_fleet(inputs: Inputs) -> bool:
     return any(value is not None for value in (inputs.vehicles, inputs.hours, inputs.shift))
 
 
+def minimizes_time(inputs: Inputs) -> bool:
+    return inputs.minimize == "time" or (inputs.profile is not None and inputs.minimize != "length")
+
+
 def is_count(vehicles: object) -> bool:
     """Whether --vehicles is meant as a number, even a bad one, and not as a table."""
     if hasattr(vehicles, "columns") or isinstance(vehicles, list | tuple):

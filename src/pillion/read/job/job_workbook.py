@@ -51,11 +51,8 @@ def read_job_workbook(path: str) -> tuple[SavedJob, set[str]]:
             raise InputError(f"{where}: there is no sheet {quoted(value)}, or it is empty")
     if "orders" not in job.sheets | job.files:
         raise InputError(f"{grid.name}: no row says which sheet holds the orders")
-    return job, {
-        kind
-        for kind, sheet in job.sheets.items()
-        if is_bare(grids[sheet].rows) and kind != "orders"
-    }
+    bare = {kind for kind, sheet in job.sheets.items() if is_bare(grids[sheet].rows)}
+    return job, bare - {"orders"}
 
 
 def is_bare(rows: list[list[str]]) -> bool:

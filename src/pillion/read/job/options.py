@@ -13,10 +13,12 @@ from pillion.read.tables.vocabulary import KINDS, ONLY_QUALIFIED
 _COLUMN_KEYS = [
     key for k in KINDS.values() for r in (*k.roles, NOTE) for key in (r, f"{k.name}.{r}")
 ]
+TRUCK_MEASURES = ("weight", "height", "length", "axle_load")
 _PARTS_OF = {"roads": "the rows of --roads", "osm": "the streets of --osm"}
 
 
 def start_reading(inputs: Inputs) -> Reading:
+    """Refuses bad inputs, and hands the readers of tables those that concern them."""
     _check_values(inputs)
     _check_together(inputs)
     columns = _assignments(inputs.column, "column", _COLUMN_KEYS)
@@ -80,6 +82,11 @@ def _check_together(inputs: Inputs) -> None:
         raise InputError("--minimize vehicles needs a fleet; add --vehicles any")
     if inputs.minimize == "cost" and not is_fleet(inputs):
         raise InputError("--minimize cost needs a fleet, which may be of one; add --vehicles 1")
+    if inputs.profile and len(value_of(inputs, "speed", [])) > 1:
+        raise InputError("--speed: with --profile it is the top speed, so there is only one")
+    for name in TRUCK_MEASURES:
+        if name in rows and inputs.profile != "truck":
+            raise InputError(f"{flag(name)} describes a truck; add --profile truck")
 
 
 def _assignments(pairs: object, name: str, keys: list[str]) -> list[tuple[str, str]]:

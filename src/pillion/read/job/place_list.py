@@ -8,11 +8,7 @@ from pillion.model.messages import warn
 from pillion.read.job.places import Places
 from pillion.read.osm.request import Address
 from pillion.read.tables.columns import NO_COLUMN, wanted_for
-from pillion.read.tables.coordinates import (
-    Coordinates,
-    has_coordinates,
-    read_coordinates,
-)
+from pillion.read.tables.coordinates import Coordinates, has_coordinates, read_coordinates
 from pillion.read.tables.grid import WIDEST
 from pillion.read.tables.mentions import Mentions
 from pillion.read.tables.names import UNKNOWN, Names, tidy
@@ -77,19 +73,13 @@ def read_places(
 
 def choose_names(table: Table, mentions: Mentions | None, reading: Reading) -> None:
     """The column that names the places is the one by which the orders know them."""
-    if (
-        not table.header
-        or "name" in table.flagged
-        or wanted_for("name", table.kind, reading) == NO_COLUMN
-    ):
+    is_settled = "name" in table.flagged or wanted_for("name", table.kind, reading) == NO_COLUMN
+    if not table.header or is_settled:
         return
     called = table.found.get("name", [])
-    taken = {
-        at for role in ("x", "y", "z", "lat", "lon", "latlon") for at in table.found.get(role, ())
-    }
-    others = [
-        at for at in range(min(len(table.header), WIDEST)) if at not in taken and at not in called
-    ]
+    roles = "name", "x", "y", "z", "lat", "lon", "latlon"
+    taken = {at for role in roles for at in table.found.get(role, ())}
+    others = [at for at in range(min(len(table.header), WIDEST)) if at not in taken]
     if mentions is None:
         worded = [at for at in others if not table.sample(at).are_numbers]
         best = called[:1] or [at for at in others if not table.header[at]][:1] or worded[:1]
@@ -105,12 +95,8 @@ def choose_names(table: Table, mentions: Mentions | None, reading: Reading) -> N
                 ranks[at] = round(ordered, 1), typed, at in called, is_distinct
         best = sorted(ranks, key=ranks.__getitem__, reverse=True)[:1]
         is_numbered = mentions.share_among(map(str, range(len(table))))[0] > 0.8
-        if (
-            not best
-            and others
-            and not is_numbered
-            and not any(r in table for r in ("street", "address"))
-        ):
+        has_addresses = "street" in table or "address" in table
+        if not best and others and not is_numbered and not has_addresses:
             choose_names(table, None, reading)
     table.found |= {"name": best} if best else {}
 
@@ -122,31 +108,28 @@ def _could_be_degrees(rows: Floats) -> bool:
 
 def is_in_address(table: Table, role: str, prefix: str) -> bool:
     """Whether the column that would name a place is just one part of an address in several."""
-    parts = [
-        table.found.get(prefix + part)
-        for part in ("street", "address", "number", "postcode", "town")
-    ]
-    return any(parts[:2]) and sum(map(bool, parts)) > 1 and table.found[role] in parts
+    streets = [table.found.get(prefix + part) for part in ("street", "address")]
+    parts = streets + [table.found.get(prefix + part) for part in ("number", "postcode", "town")]
+    return any(streets) and sum(map(bool, parts)) > 1 and table.found[role] in parts
+
+
+def address_roles(table: Table, prefix: str) -> list[str | None]:
+    """The role, if any, that holds each field of an `Address`. Empty without a street."""
+    main = next((prefix + part for part in ("street", "address") if prefix + part in table), None)
+    if main is None:
+        return []
+    roles = [main, *(prefix + part for part in ("number", "postcode", "town"))]
+    present = set(table.found)
+    # A number that stands before the street, in a column called No, counts the rows.
+    is_guess = (number := prefix + "number") in present - table.flagged
+    if is_guess and table.found[number] < table.found[main] and len(table.title(number)) < 4:
+        present.remove(number)
+    return [role if role in present else None for role in roles]
 
 
 def read_addresses(table: Table, prefix: str) -> list[Address | None]:
     """Each row's address, from one column or several; None where it has none."""
-    main = next((prefix + part for part in ("street", "address") if prefix + part in table), None)
-    if main is None:
+    if not (roles := address_roles(table, prefix)):
         return [None] * len(table)
-
-    def part(name: str) -> list[str]:
-        role = prefix + name
-        # A number that stands before the street, in a column called No, counts the rows.
-        counts_rows = name == "number" and role in table and table.found[role] < table.found[main]
-        is_plain = counts_rows and len(table.title(role)) < 4 and role not in table.flagged
-        return (
-            list(map(tidy, table.column(role)))
-            if role in table and not is_plain
-            else [""] * len(table)
-        )
-
-    parts = zip(
-        map(tidy, table.column(main)), *map(part, ("number", "postcode", "town")), strict=True
-    )
-    return [Address(*each) if each[0] else None for each in parts]
+    parts = [map(tidy, table.column(role)) if role else [""] * len(table) for role in roles]
+    return [Address(*each) if each[0] else None for each in zip(*parts, strict=True)]

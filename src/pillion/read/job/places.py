@@ -18,6 +18,8 @@ _BATCH = 2**15  # labels that are spelt at a time, so that they stay in the proc
 
 
 class Places:
+    """The coordinates of `names`, gathered in parts. Each knows where its rows were written."""
+
     def __init__(self, names: Names, is_lonlat: bool | None) -> None:
         self.names, self.is_lonlat, self.unit = names, is_lonlat, ""
         self.addresses: dict[int, Address] = {}
@@ -28,6 +30,7 @@ class Places:
         self._variants: dict[tuple[Hashable, ...], int] = {}
         self._uses = Counter[str]()
         self._unnamed: list[Ints] = []
+        """The positions of the places that are called by their coordinates."""
 
     @property
     def axes(self) -> int:
@@ -49,9 +52,8 @@ class Places:
         rows, is_lonlat, unit = located
         if not len(rows):
             return
-        if self._size and (
-            rows.shape[1] != self.axes or (unit and self.unit and unit != self.unit)
-        ):
+        is_other_unit = unit and self.unit and unit != self.unit
+        if self._size and (rows.shape[1] != self.axes or is_other_unit):
             own = f"{self.axes} coordinates" + (f" in {self.unit}" if self.unit else "")
             raise InputError(f"{where(0)}: the other places have {own}, and this one must too")
         self.is_lonlat, self.unit = is_lonlat, self.unit or unit
@@ -89,12 +91,9 @@ class Places:
             # There may be millions, which are quicker to compare than to keep in a dictionary.
             earlier = np.concatenate(self._unnamed)
             earlier = earlier[np.isin(self.coordinates[earlier, 0], rows[:, 0])]
-            known = dict(
-                zip((self.names.places[at] for at in earlier), earlier.tolist(), strict=True)
-            )
-            positions = ints(
-                [known.get(a, b) for a, b in zip(labels, positions.tolist(), strict=True)]
-            )
+            known = {self.names.places[at]: at for at in earlier.tolist()}
+            pairs = zip(labels, positions.tolist(), strict=True)
+            positions = ints([known.get(label, position) for label, position in pairs])
         is_fresh = positions == UNKNOWN
         fresh = firsts[is_fresh]
         positions[is_fresh] = np.arange(len(fresh)) + len(self.names.places)

@@ -64,9 +64,8 @@ def preview(
         header, top, body = find_layout(grid, table_kind, reading)
     start = grid.start[body:]
     found = {}
-    if table_kind in (MATRIX, TIMES) and not is_list_of_pairs(
-        grid, _width(grid), table_kind, reading
-    ):
+    is_square = table_kind in (MATRIX, TIMES)
+    if is_square and not is_list_of_pairs(grid, _width(grid), table_kind, reading):
         header, body = None, 0
     elif header:
         found = Chooser(header, start, table_kind, reading, None).choose()

@@ -1,6 +1,7 @@
-"""Says what was read."""
+"""The report of a job: which tables and columns were read, and how."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from pillion.model.messages import worded
 from pillion.model.problem import Problem
@@ -11,10 +12,8 @@ from pillion.read.tables.table import Table
 
 
 def summary(problem: Problem) -> str:
-    orders, loads = (
-        counted(len(problem.orders), "order"),
-        counted(int(problem.counts.sum()), "load"),
-    )
+    orders = counted(len(problem.orders), "order")
+    loads = counted(int(problem.counts.sum()), "load")
     if not (fleet := problem.fleet):
         return f"read {orders} with {loads}, for 1 vehicle"
     vehicles = counted(sum(vehicle.count for vehicle in fleet.vehicles), "vehicle")
@@ -28,9 +27,7 @@ def make_report(
     lines = [summary(problem), *map(_columns_line, tables)]
     orders, loads = tables[0], int(problem.counts.sum())
     if "count" in orders.used.keys() - orders.flagged and loads != len(orders):
-        title = (
-            quoted(orders.title("count")) if orders.header else f"column {orders.used['count'] + 1}"
-        )
+        title = _title(orders, orders.used["count"])
         if title.lower() != "'count'":
             lines.append(
                 f"{title} makes {counted(loads, 'trip')} of {counted(len(orders), 'order')}; "
@@ -48,10 +45,12 @@ def make_report(
     return Report(tuple(said), tuple(reports), tuple(doubts))
 
 
-def _columns_line(table: Table) -> str:
-    def title(at: int) -> str:
-        return quoted(table.header[at]) if table.header and table.header[at] else f"column {at + 1}"
+def _title(table: Table, at: int) -> str:
+    return quoted(table.header[at]) if table.header and table.header[at] else f"column {at + 1}"
 
+
+def _columns_line(table: Table) -> str:
+    title = partial(_title, table)
     roles = sorted(table.used.items(), key=lambda each: each[1])
     used = [role if title(at) == repr(role) else f"{role} = {title(at)}" for role, at in roles]
     unused = listing(table.unused(), 30, title)

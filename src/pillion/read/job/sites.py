@@ -1,30 +1,30 @@
 """The opening hours and bays of places."""
 
-import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
 
 from pillion.model.fleet import Fleet, Range
-from pillion.model.limits import MAX_FLEET_LOADS
 from pillion.model.moments import DAY
 from pillion.read.clock.durations import Unreadable
 from pillion.read.clock.ranges import TimeRange, daily_range, merged
-from pillion.read.job.ways import Ways
-from pillion.read.tables.names import UNKNOWN, tidy
+from pillion.read.job.travel import TravelReader
+from pillion.read.job.values import ANY, parse_count
+from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.times import parsed, single_spans, time_column
 
-T = TypeVar("T")
 
-
-def with_sites(fleet: Fleet, ways: Ways, reading: Reading) -> Fleet:
+def with_sites(fleet: Fleet, ways: TravelReader, reading: Reading) -> Fleet:
+    """The fleet, with the rules that the table of places has for its stops."""
     table = ways.listed
     if table is None or not table.found.keys() & {"opening_hours", "opens", "closes", "bays"}:
         return fleet
     hours, bays = _opening_hours(table, reading), parsed(table, "bays", _parse_bays, reading)
-    has_strays = _check_names(table, list(zip(hours, bays, strict=True)), ways, reading)
+    has_strays = _check_names(
+        table, list(zip(hours, bays, strict=True)), ways.resolver.names, reading
+    )
     reading.stop_at_faults()
     rows = ways.listed_rows()
     ruled = {row for row in range(len(table)) if hours[row] or bays[row]}
@@ -33,20 +33,18 @@ def with_sites(fleet: Fleet, ways: Ways, reading: Reading) -> Fleet:
             f"{table.name}: the opening hours and bays are not used, since no order names such a "
             "place; give the orders those names as their 'from' and 'to'"
         )
+    return replace(
+        fleet,
+        opening_hours={place: own for place, row in rows.items() if (own := hours[row])},
+        bays={place: count for place, row in rows.items() if (count := bays[row])},
+    )
 
-    def by_place(values: Sequence[T | None]) -> dict[int, T]:
-        return {place: value for place, row in rows.items() if (value := values[row])}
 
-    return replace(fleet, opening_hours=by_place(hours), bays=by_place(bays))
-
-
-def _parse_bays(text: str, _: str) -> int | None:
-    if (text := text.strip().lower()) in ("any", "unlimited", "inf"):
-        return None
-    found = re.fullmatch(r"([0-9]{1,8})([.,]00?)?", text)
-    if not found or not 0 < int(found[1]) <= MAX_FLEET_LOADS:
-        raise Unreadable("is not a whole number from 1 up; leave it blank for no limit")
-    return int(found[1])
+def _parse_bays(text: str, unit: str) -> int | None:
+    with suppress(Unreadable):
+        if bays := parse_count(text, unit):
+            return None if bays == ANY else int(bays)
+    raise Unreadable("is not a whole number from 1 up; leave it blank for no limit")
 
 
 def _opening_hours(table: Table, reading: Reading) -> list[tuple[Range, ...] | None]:
@@ -83,14 +81,14 @@ def _opening_hours(table: Table, reading: Reading) -> list[tuple[Range, ...] | N
 
 
 def _check_names(
-    table: Table, rules: Sequence[tuple[object, ...]], ways: Ways, reading: Reading
+    table: Table, rules: Sequence[tuple[object, ...]], places: Names, reading: Reading
 ) -> bool:
     """No rule may be lost to a second row, or to a misspelt name. Says if a name is unknown."""
     names = table.column("name") if "name" in table else []
     firsts: dict[int, int] = {}
     strays = []
     for row, name in enumerate(names):
-        place = ways.atlas.names.match(name)
+        place = places.match(name)
         if place == UNKNOWN:
             if any(rules[row]):
                 strays.append(row)
@@ -103,7 +101,7 @@ def _check_names(
     if strays:
         reading.doubt(
             f"{table.where_all(strays)}: the opening hours and bays are not used, since "
-            f"{ways.atlas.names.source} has no {listing((tidy(names[row]) for row in strays), 3)}; "
+            f"{places.source} has no {listing((tidy(names[row]) for row in strays), 3)}; "
             "mend the name, or remove the row"
         )
     return bool(strays)

@@ -13,7 +13,7 @@ from pillion.read.job.places import Places
 from pillion.read.tables.names import tidy
 from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.table import Table
-from pillion.read.towns.gazetteer import Town, address_of, cities_nearest
+from pillion.read.towns.gazetteer import CREDIT, Town, address_of, cities_nearest
 from pillion.read.towns.lookup import TownMatch, countries_of, find_towns
 
 _SOURCES = (
@@ -21,6 +21,7 @@ _SOURCES = (
     "workbook), or columns from_lat, from_lon, to_lat and to_lon"
 )
 _MOST_TOWNS = 100_000
+"""Names. A job with more is not one between towns, so none is looked up."""
 _DOUBTS_SHOWN = 8
 _WIDE = 4
 """Degrees of longitude. A narrower job seldom crosses a zone, and is spared loading the cities."""
@@ -53,8 +54,8 @@ def name_by_towns(table: Table, ends: Mapping[str, str], reading: Reading) -> No
             )
 
 
-def locate_towns(places: Places, inputs: Inputs, reading: Reading) -> None:
-    """Fills in the coordinates that `places` lacks."""
+def locate_towns(places: Places, inputs: Inputs, reading: Reading) -> str:
+    """Fills in the coordinates that `places` lacks. Returns the credit that a map must show."""
     lacking = np.flatnonzero(np.isnan(places.coordinates[:, 0])).tolist()
     if len(lacking) > _MOST_TOWNS:
         raise InputError(f"{places.where(0)}: {len(lacking):,} places need {_SOURCES}")
@@ -80,6 +81,7 @@ def locate_towns(places: Places, inputs: Inputs, reading: Reading) -> None:
         )
     if towns and reading.has_local_times:
         _doubt_time_zones(towns, reading)
+    return CREDIT
 
 
 def _refuse(

@@ -1,9 +1,10 @@
 """Fits a listed plan to a job: its loads, its vehicles, and those of its times that still hold."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cached_property
+from typing import Any
 
-from pillion.model.arrays import NO_WAY, ints
+from pillion.model.arrays import NO_WAY
 from pillion.model.dispatch import Assignment, Drive, Duty, Fault, GivenPlan, VehicleId
 from pillion.model.errors import InputError
 from pillion.model.fleet import FOREVER, Fleet, Vehicle
@@ -11,13 +12,21 @@ from pillion.model.limits import MAX_PLANNED_LOADS
 from pillion.model.messages import warn
 from pillion.model.moments import DAY, duration_text, from_local_clock
 from pillion.model.problem import ANYWHERE, Problem
+from pillion.model.schedule import overlap
 from pillion.read.plans.listing import Entry, Listing, Times
-from pillion.read.plans.matching import OrderFinder, Vehicles, load_text, vehicle_text
+from pillion.read.plans.matching import OrderFinder, Vehicles, load_text
+from pillion.read.plans.sources import open_plan
 from pillion.read.tables.reading import Reading, counted, quoted
 
 
 class _Unfit(Exception):
     """A leg cannot have been driven as the plan says."""
+
+
+def read_plan(source: Any, problem: Problem, reading: Reading) -> GivenPlan:
+    """A plan for a job that has been read. Its times need not fit."""
+    reading = reading.afresh()
+    return PlanFitter(open_plan(source, reading, None, False), problem, None, reading).plan()
 
 
 def on_the_clock(listing: Listing, fleet: Fleet | None) -> list[Entry]:
@@ -68,18 +77,20 @@ class PlanFitter:
         self._refuse_strangers()
         misfits = [self._unknown_order(at) for at, order in self._orders.items() if order is None]
         routes, lost = defaultdict[VehicleId, list[int]](list), defaultdict[str, list[int]](list)
-        numbers = Counter[str]()
-        for entry in entries:
-            numbers[entry.vehicle] = max(numbers[entry.vehicle], entry.vehicle_number or 1)
-        for at, vehicle in enumerate(self._vehicles):
-            (routes[vehicle] if vehicle else lost[vehicle_text(entries[at], numbers)]).append(at)
+        several = {entry.vehicle for entry in entries if (entry.vehicle_number or 1) > 1}
+        for at, (entry, vehicle) in enumerate(zip(entries, self._vehicles, strict=True)):
+            if vehicle:
+                routes[vehicle].append(at)
+            elif entry.vehicle in several and entry.vehicle_number is not None:
+                lost[f"{entry.vehicle} #{entry.vehicle_number}"].append(at)
+            else:
+                lost[entry.vehicle].append(at)
         misfits += (self._unknown_vehicle(title, own) for title, own in lost.items())
         orphans = [(title, order) for title, own in lost.items() for order in self._carried(own)]
         assignments = {vehicle: self._assignment(vehicle, own) for vehicle, own in routes.items()}
         self._reading.stop_at_faults()
-        return GivenPlan(
-            name, dict(sorted(assignments.items())), orphans, [*dict.fromkeys(misfits)]
-        )
+        in_order = dict(sorted(assignments.items()))
+        return GivenPlan(name, in_order, orphans, [*dict.fromkeys(misfits)])
 
     def _carried(self, positions: list[int]) -> tuple[int, ...]:
         return tuple(order for at in positions if (order := self._orders.get(at)) is not None)
@@ -195,9 +206,8 @@ class PlanFitter:
                 break
             here, free = drive.destination, drive.done
         rest = set(positions[len(drives) :])
-        until = min(
-            (self._begins(at, times) for at, times in stated if at in rest), default=FOREVER
-        )
+        starts = (self._begins(at, times) for at, times in stated if at in rest)
+        until = min(starts, default=FOREVER)
         if until < self._now:
             where = self._entries[positions[len(drives)]].where
             if self._listing.is_saved and self._orders.get(min(rest), 0) is not None:
@@ -211,6 +221,7 @@ class PlanFitter:
     def _drive(
         self, at: int, fleet: Fleet, here: int, free: int, breaks: list[tuple[int, int]]
     ) -> Drive:
+        """An entry as it is stated, for a vehicle that is `here` and `free` from then."""
         entry, order, problem = self._entries[at], self._orders.get(at), self._problem
         if not (times := entry.times):
             raise _Unfit("it has no times")
@@ -238,13 +249,11 @@ class PlanFitter:
             raise _Unfit(
                 f"it starts at {quoted(entry.origin)}, but the vehicle is at {quoted(place)}"
             )
-        paused = sum(max(0, min(b, times.arrive) - max(a, times.depart)) for a, b in breaks)
+        paused = overlap(breaks, times.depart, times.arrive)
         if (driven := times.arrive - times.depart - paused) != seconds:
-            way = (
-                "there is no way"
-                if seconds >= NO_WAY
-                else f"the way takes {duration_text(seconds)}"
-            )
+            way = "there is no way"
+            if seconds < NO_WAY:
+                way = f"the way takes {duration_text(seconds)}"
             raise _Unfit(f"it drives for {duration_text(max(driven, 0))}, but {way}")
         begins = times.depart - loading
         if begins < free or unload < times.arrive or self._begins(at, times) != begins:
@@ -260,13 +269,11 @@ class PlanFitter:
 
     @cached_property
     def _loaded(self) -> list[tuple[int, int]]:
-        lengths, seconds = self._problem.loaded_legs()
-        return list(zip(lengths.tolist(), seconds.tolist(), strict=True))
+        return self._problem.loaded_legs().by_leg()
 
     @cached_property
     def _empty(self) -> dict[tuple[int, int], tuple[int, int]]:
         place = self._finder.place
         ends = {(place(e.origin), place(e.destination)) for e in self._entries if e.is_empty}
-        pairs = [(a, b) for a, b in ends if a is not None and b is not None]
-        lengths, seconds = self._problem.travel.measure(*ints(pairs).reshape(-1, 2).T)
-        return dict(zip(pairs, zip(lengths.tolist(), seconds.tolist(), strict=True), strict=True))
+        known = ((a, b) for a, b in ends if a is not None and b is not None)
+        return self._problem.travel.measure_pairs(known)

@@ -1,7 +1,7 @@
 """Finds a given plan's orders, vehicles and places in a job whose tables may have changed."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 
@@ -20,6 +20,8 @@ _GUARD = regex(r"""(?:^|(?<=[;,]))'(?=[ "]*[-=+@＝＋－＠])""")
 _NUMBERED = regex(r"(.*?) ?#? ?([0-9]{1,9})'*")
 MOST_PAIRS = 4_000_000
 """Orders that look alike are told apart by their windows up to so many pairs, then by turn."""
+Misfit = Callable[[int, int], bool]
+"""Whether a load, where the plan has it, would break a rule of an order."""
 
 
 def _key(name: object) -> str:
@@ -55,16 +57,20 @@ class Vehicles:
     """Vehicles by the names that plans show: `Flatbed`, or `Tipper #2` in a row of several."""
 
     def __init__(self, rows: Sequence[Vehicle]) -> None:
-        self._rows, self._names = rows, Directory(row.name for row in rows)
+        self.rows, self._names = rows, Directory(row.name for row in rows)
         self.are_nameless = len(rows) == 1 and rows[0].name == "vehicle"
 
     def row(self, name: str) -> int | None:
         return self._names.one(name)
 
+    def or_row(self, vehicle: VehicleId) -> VehicleId:
+        """The vehicle; or its row, as number 0, if it is the only one there."""
+        return vehicle if self.rows[vehicle.row].count > 1 else VehicleId(vehicle.row, 0)
+
     def find(self, name: str, number: int | None = None) -> VehicleId | None:
         """The name of a row alone stands for its first vehicle."""
-        row = self.row(name) if name else 0 if len(self._rows) == 1 else None
-        if row is not None and 1 <= (number or 1) <= self._rows[row].count:
+        row = 0 if not name and len(self.rows) == 1 else self.row(name)
+        if row is not None and 1 <= (number or 1) <= self.rows[row].count:
             return VehicleId(row, number or 1)
         if number is not None:  # a row has been split since, or rows have been joined
             split = self.row(f"{name} #{number}")
@@ -72,7 +78,7 @@ class Vehicles:
             return joined if split is None else VehicleId(split, 1)
         if (found := _NUMBERED.fullmatch(name)) and int(found[2]):
             row = 0 if self.are_nameless and not found[1] else self.row(found[1])
-            count = 0 if row is None else self._rows[row].count
+            count = 0 if row is None else self.rows[row].count
             is_meant = "#" in name or self.are_nameless or count > 1
             if row is not None and is_meant and int(found[2]) <= count:
                 return VehicleId(row, int(found[2]))
@@ -84,7 +90,7 @@ class Vehicles:
         found = {name: self.find(*name) for name in names}
         if self.are_nameless:
             taken = set(found.values())
-            every = (VehicleId(0, number) for number in range(1, self._rows[0].count + 1))
+            every = (VehicleId(0, number) for number in range(1, self.rows[0].count + 1))
             free = (vehicle for vehicle in every if vehicle not in taken)
             for name in names:
                 if found[name] is None and not re.fullmatch(r"vehicle( #\d+)?", name[0]):
@@ -137,11 +143,8 @@ class OrderFinder:
 
         return [settle(entry) if entry.order else entry for entry in entries]
 
-    def match(self, loads: Sequence[Entry], misfit: Callable[[int, int], bool]) -> list[int | None]:
-        """The order of each load, as far as orders have loads; earlier loads come first.
-
-        `misfit` says whether a load, where the plan has it, would break a rule of an order.
-        """
+    def match(self, loads: Sequence[Entry], misfit: Misfit) -> list[int | None]:
+        """The order of each load, as far as orders have loads; earlier loads come first."""
         found: list[int | None] = [None] * len(loads)
         room = self._problem.counts.tolist()
         for candidates_of in self._by_name_and_ends, self._by_name, self._by_ends_alone:
@@ -190,9 +193,8 @@ class OrderFinder:
         return self._by_ends.get((self.place(entry.origin), self.place(entry.destination)), [])
 
     def _wishes(
-        self, loads: Sequence[Entry], members: list[int], orders: list[int],
-        misfit: Callable[[int, int], bool],
-    ) -> dict[int, int]:  # fmt: skip
+        self, loads: Sequence[Entry], members: list[int], orders: list[int], misfit: Misfit
+    ) -> dict[int, int]:
         """Among orders that look alike, that of each load which has an old number.
 
         Loads with one number were one order. Old orders are paired with new ones so that the
@@ -230,9 +232,3 @@ def load_text(entry: Entry) -> str:
     if entry.name:
         return f"order {entry.name[:60]!r}"
     return f"the load {ends}" if ends else f"order {entry.number}"
-
-
-def vehicle_text(entry: Entry, rows: Counter[str]) -> str:
-    """How a message names a vehicle that the job lacks. `rows` has each name's highest number."""
-    is_numbered = entry.vehicle_number is not None and rows[entry.vehicle] > 1
-    return f"{entry.vehicle} #{entry.vehicle_number}" if is_numbered else entry.vehicle

@@ -85,11 +85,10 @@ def _mapping(routes: Mapping[Any, Any]) -> Listing:
         if isinstance(orders, str | bytes) or not isinstance(orders, Iterable):
             raise InputError(f"{where}: a list of orders is needed, not {quoted(orders)}")
         for order in orders:
-            entry = Entry(where, tidy(str(vehicle)))
             if isinstance(order, Integral):
-                entries.append(entry._replace(number=int(order)))
+                entries.append(Entry(where, tidy(str(vehicle)), number=int(order)))
             else:
-                entries.append(entry._replace(order=tidy(str(order))))
+                entries.append(Entry(where, tidy(str(vehicle)), order=tidy(str(order))))
     return Listing("the plan", entries)
 
 

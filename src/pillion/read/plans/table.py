@@ -14,8 +14,7 @@ from pillion.read.patterns import regex
 from pillion.read.plans.listing import Entry, Listing, Times, limited, whole_number
 from pillion.read.tables.body import is_total
 from pillion.read.tables.columns import Chooser, flag_for
-from pillion.read.tables.content import BLANKS
-from pillion.read.tables.names import tidy
+from pillion.read.tables.names import name_in
 from pillion.read.tables.reading import Reading, counted, listing, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import PLAN
@@ -44,6 +43,8 @@ def own_table(orders: Table, reading: Reading) -> Listing:
 
 
 class PlanTable:
+    """Lists a table's rows as entries. The first date that it meets is the listing's day."""
+
     def __init__(self, table: Table, reading: Reading) -> None:
         self._table, self._reading = table, reading
         self._day: date | None = None
@@ -107,8 +108,7 @@ class PlanTable:
     def _cells(self, role: str) -> list[str]:
         if role not in self._table:
             return [""] * len(self._table)
-        cells = map(tidy, self._table.column(role))
-        return ["" if cell.lower() in BLANKS and cell != "NA" else cell for cell in cells]
+        return list(map(name_in, self._table.column(role)))
 
     def _in_turn(self, rows: list[int]) -> list[int]:
         """As they stand, unless a column numbers each vehicle's loads."""

@@ -10,6 +10,7 @@ import numpy as np
 from pillion.model.arrays import Ints, ints
 from pillion.model.messages import warn
 from pillion.read.patterns import regex
+from pillion.read.tables.content import BLANKS
 from pillion.read.tables.grid import cell_text
 from pillion.read.tables.headers import plain
 from pillion.read.tables.reading import Reading, listing, quoted
@@ -24,6 +25,12 @@ def tidy(name: str) -> str:
     if not name.isascii():
         name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
     return " ".join(name.split())
+
+
+def name_in(cell: str) -> str:
+    """The tidy name, or nothing for a blank such as `n/a`. `NA` in capitals is a name."""
+    name = tidy(cell)
+    return "" if name.lower() in BLANKS and name != "NA" else name
 
 
 def folded(name: str) -> str:

@@ -59,18 +59,13 @@ def find_towns(names: Sequence[str], countries: Sequence[Area] = ()) -> list[Tow
     candidates = [_candidates(each, called, countries) for each in readings]
     found = [towns for towns in candidates if towns]
     chosen = [max(towns, key=_size) for towns in found]
-    matches: list[TownMatch] = []
     for _ in range(2):  # the second round is among towns that the first has put right
         others = _in_space(chosen[:_MOST_COMPARED])
         shares = Counter(town.country for town in chosen)
-        matches = [
-            _likeliest(
-                towns,
-                np.delete(others, slice(at, at + 1), axis=0),
-                shares - Counter([chosen[at].country]),
-            )
-            for at, towns in enumerate(found)
-        ]
+        matches = []
+        for at, towns in enumerate(found):
+            rest = np.delete(others, slice(at, at + 1), axis=0)
+            matches.append(_likeliest(towns, rest, shares - Counter([chosen[at].country])))
         chosen = [match.town for match in matches]
     remaining = iter(matches)
     return [next(remaining) if towns else None for towns in candidates]

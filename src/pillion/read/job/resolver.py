@@ -3,16 +3,16 @@
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Ints
+from pillion.model.arrays import Ints, ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH
 from pillion.read.job.place_list import is_in_address, read_addresses
 from pillion.read.job.places import Places
 from pillion.read.osm.request import Address
-from pillion.read.tables.content import BLANKS
 from pillion.read.tables.coordinates import (
     Coordinates,
     check_bounds,
@@ -21,16 +21,28 @@ from pillion.read.tables.coordinates import (
     read_coordinates,
 )
 from pillion.read.tables.grid import cell_text
-from pillion.read.tables.names import UNKNOWN, Names, tidy
+from pillion.read.tables.names import UNKNOWN, Names, name_in, tidy
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.table import Table
 
 NOWHERE = -2
 """The position in a row that gives no place at all."""
+_NEAR_ORIGIN = 3
+"""Degrees. In a job that lies so near it, latitude 0 and longitude 0 may really be meant."""
 
 
-class Atlas:
-    """Resolves places. With `places`, rows may bring coordinates of their own.
+class _End(NamedTuple):
+    """One end of a table's rows, such as the pickups."""
+
+    prefix: str
+    """Of the roles of its coordinates and address."""
+    cells: list[str]
+    """Its names; none if it has no such column."""
+    positions: Ints
+
+
+class PlaceResolver:
+    """Numbers a job's places. With `places`, rows may bring coordinates of their own.
 
     With `looks_up`, a place needs no coordinates. `values` are a caller's own places.
     """
@@ -48,11 +60,12 @@ class Atlas:
         self._looks_up, self._values = looks_up, values
         self._listed = len(names.places)
 
-    def typed(self, value: Hashable, flag: str) -> int:
-        if self._values and _is_hashable(value) and value in self._values:
-            return self._values[value]
+    def typed(self, value: Any, flag: str) -> int:
+        """The place that a flag or keyword gives."""
+        if (position := self._own(value)) != UNKNOWN:
+            return position
         is_pair = isinstance(value, tuple | list | np.ndarray) and self.places is not None
-        text = ",".join(map(str, map(_as_float, value))) if is_pair else cell_text(value)  # type: ignore[call-overload]
+        text = ",".join(map(str, map(_as_float, value))) if is_pair else cell_text(value)
         written = self._add_written([text], lambda _: flag)
         position = written[text] if written else self._find(text, lambda: flag)
         if position == UNKNOWN:
@@ -72,77 +85,65 @@ class Atlas:
         UNKNOWN is a fault that has been reported. NOWHERE is blank, where that `is_optional`,
         or where the row should have had coordinates.
         """
-        named = [
-            r
-            for r in ends
-            if r in table and not (self._looks_up and is_in_address(table, r, ends[r]))
-        ]
-        cells = {role: table.column(role) if role in named else None for role in ends}
-        found = {role: self._listed_in(table, role, cells[role]) for role in ends}
-        lacking = {role: ends[role] for role in ends if (found[role] == UNKNOWN).any()}
-        located = self._coordinates(table, lacking) if self.places else {}
-        if located:
-            self._add_located(table, located, cells, found)
-        for role, prefix in lacking.items():
-            self._find_rest(
-                table, role, prefix, cells[role], found[role], role in located, is_optional
-            )
-        return list(found.values())
+        sides = [self._by_name(table, role, prefix) for role, prefix in ends.items()]
+        lacking = [end for end in sides if (end.positions == UNKNOWN).any()]
+        located = [end for end in lacking if has_coordinates(table, end.prefix)]
+        if self.places and located:
+            self._add_located(table, located, self.places)
+        for end in lacking:
+            self._find_rest(table, end, is_optional)
+        return [end.positions for end in sides]
 
-    def _listed_in(self, table: Table, role: str, cells: list[str] | None) -> Ints:
-        if cells is None or not self._listed:
-            return np.full(len(table), UNKNOWN)
+    def _own(self, value: Any) -> int:
+        """The position of one of the caller's own places, which need not be text."""
+        try:
+            return self._values.get(value, UNKNOWN) if self._values else UNKNOWN
+        except TypeError:  # it cannot be hashed
+            return UNKNOWN
+
+    def _by_name(self, table: Table, role: str, prefix: str) -> _End:
+        """An end, with the positions of those of its places that were listed beforehand."""
+        is_named = role in table and not (self._looks_up and is_in_address(table, role, prefix))
+        cells = table.column(role) if is_named else []
+        if not cells or not self._listed:
+            return _End(prefix, cells, np.full(len(table), UNKNOWN))
         positions = self.names.match_all(cells)
         if self._values and (values := table.values(role)):
-            for row, value in enumerate(values):
-                if _is_hashable(value) and value in self._values:
-                    positions[row] = self._values[value]
-        return np.where(positions < self._listed, positions, UNKNOWN)
+            own = ints(list(map(self._own, values)))
+            positions = np.where(own == UNKNOWN, positions, own)
+        return _End(prefix, cells, np.where(positions < self._listed, positions, UNKNOWN))
 
-    def _coordinates(self, table: Table, ends: Mapping[str, str]) -> dict[str, Coordinates]:
-        assert self.places
-        on_earth, located = self.places.is_lonlat, {}
-        for role, prefix in ends.items():
-            if has_coordinates(table, prefix):
-                located[role] = read_coordinates(table, prefix, on_earth, True, self._reading)
-                on_earth = located[role].is_lonlat
-        # Exports write 0, 0 where they have no position.
-        if on_earth and any((np.abs(each.rows) > 3).any() for each in located.values()):
-            for each in located.values():
-                each.rows[~each.rows.any(axis=1)] = np.nan
-        return located
-
-    def _add_located(
-        self,
-        table: Table,
-        located: Mapping[str, Coordinates],
-        cells: Mapping[str, list[str] | None],
-        found: Mapping[str, Ints],
-    ) -> None:
-        assert self.places
-        first, *_ = sides = list(located.values())
+    def _add_located(self, table: Table, ends: list[_End], places: Places) -> None:
+        """Makes a new place of each unknown one that has coordinates in its row."""
+        on_earth, sides = places.is_lonlat, []
+        for end in ends:
+            sides.append(read_coordinates(table, end.prefix, on_earth, True, self._reading))
+            on_earth = sides[-1].is_lonlat
         if len({(each.rows.shape[1], each.unit) for each in sides}) > 1:
             raise InputError(
                 f"{table.name}: the two ends of a row must have the same axes and units"
             )
-        # One side below the other, so that all are numbered at once.
-        points = np.concatenate([each.rows for each in sides])
-        positions = np.concatenate([found[role] for role in located])
+        # One end below the other, so that all are numbered at once.
+        first, points = sides[0], np.concatenate([each.rows for each in sides])
+        positions = np.concatenate([end.positions for end in ends])
+        # Exports write 0, 0 where they have no position.
+        if on_earth and (np.abs(points) > _NEAR_ORIGIN).any():
+            points[~points.any(axis=1)] = np.nan
         is_new = (positions == UNKNOWN) & ~np.isnan(points[:, 0] + points[:, -1] + points[:, 1])
-        if any(cells[role] for role in located):
-            given = [cell for role in located for cell in cells[role] or [""] * len(table)]
-            tidied = {cell: _name_in(cell) for cell in set(given)}
+        if any(end.cells for end in ends):
+            given = [cell for end in ends for cell in end.cells or [""] * len(table)]
+            tidied = {cell: name_in(cell) for cell in set(given)}
             names = list(map(tidied.__getitem__, given))
             is_named = is_new & np.fromiter(map(bool, names), bool)
             rows, names = np.flatnonzero(is_named), list(compress(names, is_named.tolist()))
             where = partial(_row, table, rows % len(table))
-            positions[rows] = self.places.add_named(names, first._replace(rows=points[rows]), where)
+            positions[rows] = places.add_named(names, first._replace(rows=points[rows]), where)
             is_new &= ~is_named
         rows = np.flatnonzero(is_new)
         where = partial(_row, table, rows % len(table))
-        positions[rows] = self.places.add_points(first._replace(rows=points[rows]), where)
-        for role, part in zip(located, np.split(positions, len(sides)), strict=True):
-            found[role][:] = part
+        positions[rows] = places.add_points(first._replace(rows=points[rows]), where)
+        for end, part in zip(ends, np.split(positions, len(ends)), strict=True):
+            end.positions[:] = part
 
     def _add_written(self, texts: list[str], where: Callable[[int], str]) -> dict[str, int]:
         """The positions of those `texts` that are no names, but coordinates."""
@@ -163,10 +164,10 @@ class Atlas:
         )
         return dict(zip((texts[at] for at in rows), positions.tolist(), strict=True))
 
-    def _find_rest(
-        self, table: Table, role: str, prefix: str, cells: list[str] | None, found: Ints,
-        has_position: bool, is_optional: bool,
-    ) -> None:  # fmt: skip
+    def _find_rest(self, table: Table, end: _End, is_optional: bool) -> None:
+        """Places that are written as coordinates, or are to be looked up. Others are faults."""
+        prefix, cells, found = end
+        has_position = self.places is not None and has_coordinates(table, prefix)
         addresses = read_addresses(table, prefix) if self._looks_up else []
         rows = np.flatnonzero(found == UNKNOWN)
         known = self._add_written(
@@ -209,18 +210,5 @@ def _row(table: Table, rows: Ints, at: int) -> str:
     return table.where(rows[at])
 
 
-def _name_in(cell: str) -> str:
-    name = tidy(cell)
-    return "" if name.lower() in BLANKS and name != "NA" else name
-
-
 def _as_float(value: object) -> object:
     return float(value) if isinstance(value, int | np.number) else value
-
-
-def _is_hashable(value: object) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True
