@@ -1,10 +1,10 @@
-"""Regular expressions that are compiled when first used.
-
-The readers have about a hundred, and compiling them all takes a tenth of a small job's time.
-"""
+"""Patterns and word lists, as the readers write them."""
 
 import re
-from typing import Any, cast
+from collections.abc import Mapping
+from typing import Any, TypeVar, cast
+
+T = TypeVar("T")
 
 
 class _Pending:
@@ -17,5 +17,13 @@ class _Pending:
 
 
 def regex(source: str, flags: int = 0) -> re.Pattern[str]:
-    """As `re.compile`. Use its methods: the functions of `re` do not take it."""
+    """As `re.compile`, but when first used: compiling all takes a tenth of a small job's time.
+
+    Use the pattern's methods, since the functions of `re` do not take it.
+    """
     return cast(re.Pattern[str], _Pending(source, flags))
+
+
+def by_word(lists: Mapping[T, str]) -> dict[str, T]:
+    """The value of each word, from each value's words with spaces between them."""
+    return {word: value for value, words in lists.items() for word in words.split()}

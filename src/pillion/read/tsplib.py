@@ -11,10 +11,11 @@ from pillion.model.errors import InputError
 from pillion.model.limits import MAX_LENGTH, MAX_ORDERS, MAX_TABLE_PLACES
 from pillion.model.problem import Problem, make_problem
 from pillion.model.travel import Geography, Travel
+from pillion.read.patterns import regex
 from pillion.travel.matrix import Matrix
 from pillion.travel.points import PointSet
 
-_KEYWORD = re.compile(r"\s*([A-Za-z_]{3,})\s*(?::|$|\s)\s*(.*?)\s*$")
+_KEYWORD = regex(r"\s*([A-Za-z_]{3,})\s*(?::|$|\s)\s*(.*?)\s*$")
 _SETTINGS = (
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("EDGE_DATA_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
@@ -126,7 +127,7 @@ class _File:
         is_upper, has_diagonal = _HALVES[form]
         side = size if has_diagonal else size - 1
         values = self._numbers("EDGE_WEIGHT_SECTION", side * (side + 1) // 2)
-        lower = np.tri(size, k=has_diagonal - 1, dtype=bool)
+        lower = np.tri(size, k=0 if has_diagonal else -1, dtype=bool)
         table = np.zeros((size, size))
         table[lower.T if is_upper else lower] = values
         return table + table.T

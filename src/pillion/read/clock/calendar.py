@@ -4,7 +4,7 @@ What is written without a day follows what comes before it. So a range, or a del
 end before it starts runs overnight.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
@@ -66,19 +66,22 @@ class Calendar:
         fault: Callable[[str, str], None],
     ) -> None:  # fmt: skip
         self._fault = fault
-        written = [each for spans in (*orders, hours) for each in _distinct(spans)]
+        written: set[Moment] = set()
         mentions: dict[TypedDay, Mention] = {}
-        for moment, spans, row in written:
-            if moment.day and moment.day not in mentions:
-                mentions[moment.day] = Mention(spans.where(row), moment.text)
-        is_american = any(m.day and m.text.lower().endswith("m") for m, _, _ in written)
+        for spans in (*orders, hours):
+            for row, ends in enumerate(zip(spans.opens, spans.closes, strict=True)):
+                for moment in filter(None, ends):
+                    written.add(moment)
+                    if moment.day and moment.day not in mentions:
+                        mentions[moment.day] = Mention(spans.where(row), moment.text)
+        is_american = any(m.day and m.text.lower().endswith("m") for m in written)
         self._dates = Dates(mentions, settings.date_order, settings.first_day, is_american)
         self.notes, self.doubts = self._dates.notes, self._dates.doubts
         self.day = min(map(self._dates.__getitem__, mentions), default=settings.first_day)
         self._midnight = datetime.combine(self.day or date.today(), time())
         self._numbers = {day: (self._dates[day] - self._midnight.date()).days for day in mentions}
         self._working_days = self._find_working_days(orders, hours)
-        self._zone = self._settled_zone([moment for moment, _, _ in written], settings.time_zone)
+        self._zone = self._settled_zone(written, settings.time_zone)
         self._told: set[str] = set()
 
         self._first_start, self._last_finish = -FOREVER, FOREVER
@@ -102,7 +105,7 @@ class Calendar:
         days = firsts or {m.day for m in hours.opens if m and m.day} or self._numbers
         return sorted({self._numbers[day] for day in days if day}) or [0]
 
-    def _settled_zone(self, moments: list[Moment], wanted: str | None) -> tzinfo | None:
+    def _settled_zone(self, moments: set[Moment], wanted: str | None) -> tzinfo | None:
         """The clock is that of --time-zone, or else of the first moment that names a zone."""
         zoned = {
             (self._numbers[m.day] if m.day else self._working_days[0], m.seconds or 0, m.zone)
@@ -194,8 +197,7 @@ class Calendar:
             placed = self._on_day(spans, row, day + 7)  # loaded on Friday, delivered on Monday
         elif not written and not moment.is_count:
             placed = self._following(spans, row, placed, after)
-        is_bare = moment.is_loose and ":" not in moment.text
-        if is_bare and moment.seconds in SMALL_HOURS and placed is as_written:
+        if moment.is_bare_hour and moment.seconds in SMALL_HOURS and placed is as_written:
             doubt = f"{moment.text!r} is taken to be before dawn; {SAY_WHICH_HALF}"
             self._tell(self.doubts, spans, row, doubt)
         if any(MAX_SECONDS < abs(at) != FOREVER for at in (placed.opens, placed.closes)):
@@ -231,11 +233,9 @@ class Calendar:
             cause = "ends before it begins" if spans.what == "shift" else "closes before it opens"
             self._fault(spans.where(row), f"the {spans.what} {text} {cause}")
         elif closes - opens > _LONGEST_NIGHT:
-            self._tell(
-                self.doubts, spans, row,
-                f"the {spans.what} {text} is taken to run overnight, for "
-                f"{duration_text(closes - opens)}; if it does, write its end as {_late(last)}",
-            )  # fmt: skip
+            taken = f"is taken to run overnight, for {duration_text(closes - opens)}"
+            doubt = f"the {spans.what} {text} {taken}; if it does, write its end as {_late(last)}"
+            self._tell(self.doubts, spans, row, doubt)
         return _Start(day, opens, closes)
 
     def _following(self, spans: Spans, row: int, placed: _Start, after: _Start | None) -> _Start:
@@ -252,11 +252,11 @@ class Calendar:
             if is_over and closes < FOREVER and _is_afternoon(moment, after.opens, ends):
                 return _Start(day, opens + HALF_DAY if opens > -FOREVER else opens, ends + HALF_DAY)
             if is_over and moment.is_loose and after.opens < ends + HALF_DAY:
-                self._tell(
-                    self.doubts, spans, row,
-                    f"{moment.text!r} is taken as the next morning; if it is, write it as "
-                    f"{_late(moment)}, and if it is the afternoon, add pm",
-                )  # fmt: skip
+                advice = (
+                    f"if it is, write it as {_late(moment)}, and if it is the afternoon, add pm"
+                )
+                doubt = f"{moment.text!r} is taken as the next morning; {advice}"
+                self._tell(self.doubts, spans, row, doubt)
         elif self._last_finish < FOREVER:
             is_over = ends < self._first_start <= self._last_finish <= self._first_start + DAY
             is_over = is_over and (opens if opens > -FOREVER else ends) + DAY <= self._last_finish
@@ -295,19 +295,9 @@ class Calendar:
         return (self._midnight + timedelta(seconds=seconds)).replace(tzinfo=zone)
 
 
-def _distinct(spans: Spans) -> Iterator[tuple[Moment, Spans, int]]:
-    """Each different moment, with the first row that has it."""
-    rows: dict[Moment, int] = {}
-    for row, ends in enumerate(zip(spans.opens, spans.closes, strict=True)):
-        for moment in ends:
-            if moment:
-                rows.setdefault(moment, row)
-    return ((moment, spans, row) for moment, row in rows.items())
-
-
 def _is_afternoon(moment: Moment, start: int, seconds: int) -> bool:
     """Whether it is a bare hour such as the 5 that follows a 9."""
-    is_bare = moment.is_loose and ":" not in moment.text and not moment.day
+    is_bare = moment.is_bare_hour and not moment.day
     return is_bare and start < seconds + HALF_DAY and start % DAY < HALF_DAY + _HOUR
 
 

@@ -67,7 +67,7 @@ class Dates:
                 f"{month_first.where}: {month_first.text!r} has the month first, "
                 f"but {day_first.text!r} ({day_first.where}) has the day first"
             )
-        doubtful = [day for day, both in self._written.items() if both[0] != both[1]]
+        doubtful = [day for day, both in self._written.items() if len(set(both)) > 1]
         if month_first or day_first or not doubtful:
             return MONTH_FIRST if month_first else DAY_FIRST
         day, readings = doubtful[0], [self._in_order(at) for at in (DAY_FIRST, MONTH_FIRST)]
@@ -102,15 +102,15 @@ class Dates:
 
     def _place_weekdays(self) -> None:
         """A week begins with --date, or on the job's first date, or so that no day is past."""
-        weekdays = {day: day.weekday for day in self._mentions if not day.dates}
+        weekdays = {day: day.weekday or 0 for day in self._mentions if not day.dates}
         if not weekdays:
             return
         today = date.today()
         first = self._first or min(self._dates.values(), default=None)
-        earliest = min(weekdays, key=lambda day: day.weekday or 0)
-        begins = first or on_weekday(today - timedelta(earliest.weekday or 0), 0)
+        earliest = min(weekdays, key=weekdays.__getitem__)
+        begins = first or _on_weekday(today - timedelta(weekdays[earliest]), 0)
         for day, weekday in weekdays.items():
-            self._dates[day] = on_weekday(begins, weekday or 0)
+            self._dates[day] = _on_weekday(begins, weekday)
         self.notes.append(f"weekdays are taken to be in the seven days from {begins}")
         used = sorted({(self._dates[day] - begins).days for day in weekdays})
         pauses = [later - earlier for earlier, later in pairwise(used)]
@@ -133,7 +133,7 @@ class Dates:
                 return
 
 
-def on_weekday(first: date, weekday: int) -> date:
+def _on_weekday(first: date, weekday: int) -> date:
     """The first such weekday from `first` on."""
     return first + timedelta((weekday - first.weekday()) % 7)
 

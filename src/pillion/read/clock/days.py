@@ -12,11 +12,8 @@ DAY_FIRST, MONTH_FIRST = 0, 1
 _ANY_YEAR = 2000
 """Stands in for a missing year. It is a leap year, so that 29 February is a date."""
 
-_YEAR, _DAY, _MONTH = (
-    r"(?P<y>\d{4}|\d\d(?![:h]|\.\d|\d| ?[ap]\.?m))",
-    r"(?P<d>\d\d?)",
-    r"(?P<m>\d\d?)",
-)
+_YEAR = r"(?P<y>\d{4}|\d\d(?![:h]|\.\d|\d| ?[ap]\.?m))"
+_DAY, _MONTH = r"(?P<d>\d\d?)", r"(?P<m>\d\d?)"
 _NAME, _TH = r"(?P<m>[^\W\d]{3,12})\.?", r"(?:st|nd|rd|th)"
 _END = rf"(?:$|t(?=\d)|,? (?:(?:{AT}) )?)"
 _DATES = [
@@ -36,10 +33,7 @@ _DATES = [
     )
 ]
 # Elsewhere, 5.3 is a time and 3-5 a range of hours.
-_IN_DATE_COLUMNS = [
-    regex(rf"{_DAY}\.{_MONTH}$"),
-    regex(rf"{_DAY}(?P<either>-){_MONTH}$"),
-]
+_IN_DATE_COLUMNS = [regex(rf"{_DAY}\.{_MONTH}$"), regex(rf"{_DAY}(?P<either>-){_MONTH}$")]
 _WEEKDAY = regex(rf"\(?([^\W\d]{{2,12}})\.?\)?{_END}")
 _FIRST_YEAR, _LAST_YEAR = 1907, 2200
 """A spreadsheet shows numbers up to 2400 as earlier dates, and later ones stand for never."""

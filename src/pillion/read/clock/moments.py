@@ -44,6 +44,10 @@ class Moment(NamedTuple):
     is_count: bool = False
     """It is so long after the start, and no time on a clock face."""
 
+    @property
+    def is_bare_hour(self) -> bool:
+        return self.is_loose and ":" not in self.text
+
 
 class Spelling(NamedTuple):
     """What a whole column tells about each of its cells."""
@@ -176,7 +180,7 @@ def _is_on_clock(found: re.Match[str], is_dated: bool) -> bool:
 @lru_cache(maxsize=1024)
 def _zone(name: str | None, offset: str | None) -> int | str | None:
     if not offset:
-        return name and SEASONAL_ZONES.get(name, ZONES[name])
+        return name and SEASONAL_ZONES.get(name, round(ZONES[name] * 3600))
     digits = offset[1:].replace(":", "")
     hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
     return (int(hours) * 3600 + int(minutes) * 60) * (-1 if offset[0] == "-" else 1)

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from pillion.model.moments import DAY
+from pillion.model.units import UNITS
 from pillion.read.patterns import regex
 
 SERIAL_EPOCH = datetime(1899, 12, 30)
@@ -64,10 +65,8 @@ def judge_numerals(cells: Iterable[str], unit: str, is_unit_own: bool) -> Numera
         return NumeralGuess(Numerals.COUNT)
     if any(found[2] for found in matches):
         return NumeralGuess(Numerals.CLOCK)
-    return NumeralGuess(
-        Numerals.CLOCK,
-        f"{wholes[0]} is taken as {int(wholes[0]):02}:00; if that is right, write it so",
-    )
+    doubt = f"{wholes[0]} is taken as {int(wholes[0]):02}:00; if that is right, write it so"
+    return NumeralGuess(Numerals.CLOCK, doubt)
 
 
 def in_ascii_digits(text: str) -> str:
@@ -167,9 +166,8 @@ def _beside_unit(numbers: list[str], unit: str, is_unit_own: bool) -> NumeralGue
 def _are_serials(numbers: list[str]) -> bool:
     values = list(map(_value, numbers))
     if max(values) < 2:
-        return any(re.search(r"[.,]\d{3}", number) for number in numbers) or max(values) < 1 < len(
-            [value for value in values if value]
-        )
+        are_fractions = max(values) < 1 and sum(map(bool, values)) > 1
+        return are_fractions or any(re.search(r"[.,]\d{3}", number) for number in numbers)
     # Seconds of the day lie in the same range, but spread widely or are whole minutes.
     is_close = max(values) - min(values) <= 366 and any(value % 60 for value in values)
     return is_close and all(map(is_serial, numbers))
@@ -185,9 +183,8 @@ def _with_fractions(dotted: list[str]) -> NumeralGuess:
     example = next(number for number in fitting if not re.search(r"[.,]0+$", number))
     if example[-2] in ".,":  # 8.5
         return NumeralGuess(Numerals.COUNT)
-    return NumeralGuess(
-        Numerals.CLOCK, f"{example} is taken as {_shown(example)}; {_if_counted('hours')}"
-    )
+    doubt = f"{example} is taken as {_shown(example)}; {_if_counted('hours')}"
+    return NumeralGuess(Numerals.CLOCK, doubt)
 
 
 def _with_hundreds(wholes: list[str], singles: set[str]) -> NumeralGuess:
@@ -211,8 +208,7 @@ def _with_hundreds(wholes: list[str], singles: set[str]) -> NumeralGuess:
 
 
 def _if_counted(units: str) -> str:
-    symbol = {"seconds": "s", "minutes": "min", "hours": "h"}[units]
-    return f"if the numbers count {units} from midnight, put [{symbol}] in the header"
+    return f"if the numbers count {units} from midnight, put [{UNITS[units]}] in the header"
 
 
 def _shown(number: str, numerals: Numerals = Numerals.CLOCK) -> str:

@@ -5,10 +5,11 @@ A cell is read whole or refused.
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pillion.model.fleet import Range
 from pillion.model.moments import DAY
+from pillion.read.clock import words
 from pillion.read.clock.days import split_day
 from pillion.read.clock.durations import Unreadable
 from pillion.read.clock.moments import (
@@ -20,27 +21,20 @@ from pillion.read.clock.moments import (
     parse_moment,
 )
 from pillion.read.clock.numerals import Numerals, judge_numerals
-from pillion.read.clock.words import (
-    ANY_TIME,
-    BOOKING,
-    FROM,
-    HALF_DAYS,
-    MIDNIGHT,
-    THROUGH,
-    UNSET_TIME,
-    UNTIL,
-)
 from pillion.read.patterns import regex
 
 LONGEST_RANGE = 80
 """In characters. It keeps every pattern quick, whatever a cell holds."""
 _MOST_RANGES = 24
+"""In a list: one for each hour of a day."""
 _ZONE_OR_END = regex(r"(?:^| )(\d\d?:\d\d) ?-(\d\d:?\d\d)$")
-_BETWEEN = regex(rf" ?(?:[-–—−~/]|\.\.+| (?:{THROUGH}) ) ?")
+_BETWEEN = regex(rf" ?(?:[-–—−~/]|\.\.+| (?:{words.THROUGH}) ) ?")
 _LIST = regex(r" ?(?:[;|&]|,(?!\d\d?(?![\d:.h-]))| \+ | (?:and|or|und|oder|i|lub|et|ou|y) | / ) ?")
-_FROM = regex(rf"(?:{FROM})(?: |(?<=\W)|(?=\d))(.+)|(.+?) ?(?:\+|-|onwards?|or later)")
-_UNTIL = regex(rf"(?:{UNTIL}|-(?= ?\d\d?:))(?: |(?<=\W)|(?=\d))(.+)|(.+) (?:latest|or earlier)")
-_BOOKING = regex(rf"^(?:{BOOKING}):? | \(?(?:{BOOKING})\)?$")
+_FROM = regex(rf"(?:{words.FROM})(?: |(?<=\W)|(?=\d))(.+)|(.+?) ?(?:\+|-|onwards?|or later)")
+_UNTIL = regex(
+    rf"(?:{words.UNTIL}|-(?= ?\d\d?:))(?: |(?<=\W)|(?=\d))(.+)|(.+) (?:latest|or earlier)"
+)
+_BOOKING = regex(rf"^(?:{words.BOOKING}):? | \(?(?:{words.BOOKING})\)?$")
 _HALF = regex(r"\d ?[ap]\.? ?m?\.?(?: [a-z]+)?$")
 _NOT_A_TIME = "is not a time such as 14:30, 2:30 pm, 8-10, by 10 or 2026-03-05 14:30"
 
@@ -54,6 +48,11 @@ class TimeRange(NamedTuple):
     @property
     def is_range(self) -> bool:
         return self.opens != self.closes
+
+    def with_ends(self, **changes: Any) -> "TimeRange":
+        """The range with these fields changed in each end that it has."""
+        opens, closes = self
+        return TimeRange(opens and opens._replace(**changes), closes and closes._replace(**changes))
 
 
 def daily_range(span: TimeRange) -> Range | None:
@@ -113,7 +112,7 @@ def parse_spans(text: str, spelling: Spelling | None = None) -> list[TimeRange]:
         ends = [end for span in spans for end in span if end]
         if len(spans) < 2 or not all(map(any, spans)) or len({e.seconds is None for e in ends}) > 1:
             raise
-    day, listed = None, list[TimeRange]()
+    day, listed, text = None, list[TimeRange](), " ".join(text.split())
     for span in spans:
         day = next((end.day for end in span if end and end.day), day)
         if day and listed and not any(end and end.day for end in listed[0]):
@@ -122,9 +121,7 @@ def parse_spans(text: str, spelling: Spelling | None = None) -> list[TimeRange]:
             span = span._replace(opens=span.opens._replace(day=day))
         if listed and _follows_in_afternoon(span, listed[-1]):  # `8-12, 1-5`
             span = TimeRange(*map(in_afternoon, span))
-        listed.append(
-            TimeRange(*(end and end._replace(text=" ".join(text.split())) for end in span))
-        )
+        listed.append(span.with_ends(text=text))
     return listed
 
 
@@ -150,12 +147,11 @@ def parse_span(text: str, spelling: Spelling | None = None) -> TimeRange:
     if len(text) > 4 * LONGEST_RANGE or len(text := " ".join(text.split())) > LONGEST_RANGE:
         raise Unreadable("is not a time")
     low = text.lower()
-    if low in ANY_TIME or low in UNSET_TIME:
+    if low in words.ANY_TIME or low in words.UNSET_TIME:
         return TimeRange(None, None)
     if (span := _span(low, spelling or spelling_of(low))) is None:
         raise Unreadable(_NOT_A_TIME)
-    opens, closes = span
-    return TimeRange(opens and opens._replace(text=text), closes and closes._replace(text=text))
+    return span.with_ends(text=text)
 
 
 def _span(text: str, spelling: Spelling) -> TimeRange | None:
@@ -174,7 +170,7 @@ def _span(text: str, spelling: Spelling) -> TimeRange | None:
         return None
     rest = _BOOKING.sub("", rest)
     whole = Moment(day, None)
-    if rest in ANY_TIME or rest in UNSET_TIME:
+    if rest in words.ANY_TIME or rest in words.UNSET_TIME:
         return TimeRange(whole, whole)
     worded = Spelling(has_zones=spelling.has_zones)
     span = _one_ended(rest, worded) or _moment_or_range(rest, worded)
@@ -187,8 +183,8 @@ def _span(text: str, spelling: Spelling) -> TimeRange | None:
 
 
 def _one_ended(text: str, spelling: Spelling) -> TimeRange | None:
-    if text in HALF_DAYS:
-        return TimeRange(*(Moment(None, hour * 3600) for hour in HALF_DAYS[text]))
+    if text in words.HALF_DAYS:
+        return TimeRange(*(Moment(None, hour * 3600) for hour in words.HALF_DAYS[text]))
     until, since = _UNTIL.fullmatch(text), _FROM.fullmatch(text)
     if until and (closes := parse_moment(until[1] or until[2], spelling)):
         return TimeRange(None, closes)
@@ -250,7 +246,7 @@ def _range(first: str, last: str, spelling: Spelling) -> TimeRange | None:
         start, end = start._replace(is_count=False), end._replace(is_count=False)
         if spelling.unit and (on_clock := _range(first, last, Spelling())):
             return on_clock
-    if re.fullmatch(MIDNIGHT, first):
+    if re.fullmatch(words.MIDNIGHT, first):
         start = start._replace(seconds=0)
     return _on_twelve_hours(start, end, first, last)
 
@@ -274,9 +270,7 @@ def _on_twelve_hours(start: Moment, end: Moment, first: str, last: str) -> TimeR
     is_back = closes < opens or (closes == opens and start.is_loose and ":" not in last)
     if is_twelve_hour and is_day_work and is_back:
         closes = opens + ((closes - opens) % HALF_DAY or HALF_DAY)
-        return TimeRange(
-            start._replace(is_loose=False), end._replace(seconds=closes, is_loose=False)
-        )
+        return TimeRange(start, end._replace(seconds=closes)).with_ends(is_loose=False)
     if closes == opens and not end.is_count and opens == 0:  # 00:00-00:00
         return TimeRange(start, end._replace(seconds=DAY))
     return TimeRange(start, end)

@@ -1,5 +1,7 @@
 """The words of dates and times in English, German, Polish, French and Spanish, in lower case."""
 
+from pillion.read.patterns import by_word
+
 _MONTHS = (
     "jan january januar janv janvier ene enero sty stycznia",
     "feb february februar févr février febrero lut lutego",
@@ -14,7 +16,7 @@ _MONTHS = (
     "nov november novembre noviembre lis listopada",
     "dec december dez dezember déc décembre dic diciembre gru grudnia",
 )
-MONTHS = {word: number for number, words in enumerate(_MONTHS, 1) for word in words.split()}
+MONTHS = by_word(dict(enumerate(_MONTHS, 1)))
 
 _WEEKDAYS = (
     "mon monday mo montag pn pon poniedziałek lun lundi lunes",
@@ -25,20 +27,16 @@ _WEEKDAYS = (
     "sat saturday sa samstag sob sobota sam samedi sáb sábado",
     "sun sunday su so sonntag nd ndz niedz niedziela dim dimanche dom domingo",
 )
-WEEKDAYS = {word: number for number, words in enumerate(_WEEKDAYS) for word in words.split()}
+WEEKDAYS = by_word(dict(enumerate(_WEEKDAYS)))
 """From 0 for Monday."""
 
-ZONES = {
-    name: round(hours * 3600)
-    for hours, names in {
-        -10: "hst", -9: "akst", -8: "pst pt akdt", -7: "mst mt pdt", -6: "cst ct mdt",
-        -5: "est et cdt", -4: "edt", 0: "z utc gmt wet", 1: "cet mez bst west",
-        2: "cest mesz eet", 3: "eest msk", 8: "awst", 9: "jst", 9.5: "acst", 10: "aest",
-        10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt",
-    }.items()
-    for name in names.split()
-}  # fmt: skip
-"""Seconds ahead of UTC."""
+ZONES = by_word({
+    -10: "hst", -9: "akst", -8: "pst pt akdt", -7: "mst mt pdt", -6: "cst ct mdt",
+    -5: "est et cdt", -4: "edt", 0: "z utc gmt wet", 1: "cet mez bst west",
+    2: "cest mesz eet", 3: "eest msk", 8: "awst", 9: "jst", 9.5: "acst", 10: "aest",
+    10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt",
+})  # fmt: skip
+"""Hours ahead of UTC."""
 SEASONAL_ZONES = {
     "pt": "America/Los_Angeles",
     "mt": "America/Denver",
@@ -75,9 +73,8 @@ UNSET_TIME = frozenset(
 )
 """These set no time, though their writer may have one in mind."""
 HALF_DAYS = {
-    **dict.fromkeys("am a.m. morning vormittag vormittags morgens rano matin".split(), (0, 12)),
-    **dict.fromkeys(
-        ["po południu", *"pm p.m. afternoon nachmittag nachmittags après-midi".split()], (12, 24)
-    ),
+    **by_word({(0, 12): "am a.m. morning vormittag vormittags morgens rano matin"}),
+    **by_word({(12, 24): "pm p.m. afternoon nachmittag nachmittags après-midi"}),
+    "po południu": (12, 24),
 }
 """The hours at which each begins and ends."""

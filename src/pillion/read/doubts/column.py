@@ -6,7 +6,7 @@ from pillion.read.clock.looks import is_range, names_a_day
 from pillion.read.doubts import words
 from pillion.read.doubts.shapes import Shape
 from pillion.read.doubts.words import Topic, topic_of
-from pillion.read.tables.headers import meanings_of, plain
+from pillion.read.tables.headers import meanings_of, plain, unit_of
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import PLACES, VEHICLES, Holds
 
@@ -17,10 +17,11 @@ class TableColumn(Shape):
     def __init__(self, table: Table, at: int) -> None:
         super().__init__(table.columns[at])
         self.table, self.at = table, at
-        self.header = table.header[at] if table.header else ""
+        self.header = table.header_of(at)
         self.roles = [role for role, columns in table.found.items() if at in columns]
         """Those that its header suggested, whether or not they were read."""
-        self.meanings = meanings_of(self.header)
+        self.holds = {table.kind.roles[role].holds for role in self.roles}
+        self.meanings, self.unit = meanings_of(self.header), unit_of(self.header)
         self.topic = topic_of(self.header)
         if any(role.endswith(_OF_POSITION) and role != "number" for role in self.roles):
             self.topic = Topic.LABEL
@@ -30,8 +31,7 @@ class TableColumn(Shape):
     @cached_property
     def is_quantity(self) -> bool:
         """Whether it holds numbers that measure or count something."""
-        holds = {self.table.kind.roles[role].holds for role in self.roles}
-        is_label = self.topic is Topic.LABEL or holds & {Holds.COORDINATE, Holds.PLACE}
+        is_label = self.topic is Topic.LABEL or self.holds & {Holds.COORDINATE, Holds.PLACE}
         if not any(self.numbers) or is_label:
             return False
         return self.topic in (Topic.MEASURE, Topic.MONEY) or not self.are_identifiers(self.at == 0)
@@ -40,15 +40,14 @@ class TableColumn(Shape):
 def time_roles(column: TableColumn) -> list[str]:
     """The roles that times could have, the likeliest first."""
     meanings, kind = column.meanings, column.table.kind
-    is_date = (
-        "date" in meanings or names_a_day(column.first) or words.WEEKDAYS.has(plain(column.first))
-    )
+    first = column.first
+    is_date = "date" in meanings or names_a_day(first) or words.WEEKDAYS.has(plain(first))
     own = [role for role in column.roles if kind.roles[role].holds is not Holds.LABEL]
     if kind is PLACES:
         return ["opening_hours"] if any(map(is_range, column.some[:40])) else ["opens", "closes"]
     if kind is VEHICLES:
         roles = ["finish", "start"] if _follows_time(column) else ["start", "finish"]
-        roles = ["hours", *roles] if "-" in column.first else [*roles, "hours"]
+        roles = ["hours", *roles] if "-" in first else [*roles, "hours"]
     elif meanings & {"service", "duration"}:
         roles = ["load_time", "unload_time", "duration"]
     elif meanings & {"deliver", "due", "unloading"}:
@@ -58,11 +57,12 @@ def time_roles(column: TableColumn) -> list[str]:
     elif _follows_time(column):
         roles = ["latest", "arrival", "drop_latest", "window"]
     elif _follows_drop(column):
-        roles = ["drop_window" if is_range(column.first) else "arrival", "drop_latest", "window"]
+        roles = ["drop_window" if is_range(first) else "arrival", "drop_latest", "window"]
     else:
         roles = ["window", "earliest", "latest", "drop_latest"]
-    is_own_day = is_date and not roles[0].startswith("drop")
-    return list(dict.fromkeys([*own, *(["date"] if is_own_day else []), *roles]))
+    if is_date and not roles[0].startswith("drop"):
+        own.append("date")
+    return list(dict.fromkeys(own + roles))
 
 
 def _follows_time(column: TableColumn) -> bool:

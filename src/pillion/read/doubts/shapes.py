@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import islice, pairwise
 from statistics import median
@@ -13,7 +14,7 @@ from pillion.read.clock.words import WEEKDAYS
 from pillion.read.doubts import words
 from pillion.read.doubts.words import WordList
 from pillion.read.patterns import regex
-from pillion.read.tables.content import BLANKS
+from pillion.read.tables.content import is_blank
 from pillion.read.tables.headers import plain
 from pillion.read.tables.names import tidied, tidy
 from pillion.read.tables.table import Cells
@@ -43,6 +44,7 @@ _ONLY_LETTERS = bytes(at if at > 127 or chr(at).isalpha() else 32 for at in rang
 """Turns the digits and signs of UTF-8 into spaces."""
 _MOST_LOADS = 300
 """In a typical row. Larger numbers are mostly prices and weights."""
+_HHMM = regex("([01]?[0-9]|2[0-3])[0-5][0-9]")
 _DIGIT = regex("[0-9]")
 _TYPED_MINUTES = frozenset([0, 10, 15, 20, 30, 40, 45])
 """As a workbook keeps 8.30, which is 8.3. Halves are left out, since weights have them too."""
@@ -55,14 +57,13 @@ class Shape:
         self._cells, rest = cells, iter(cells)
         self.all: list[str] = []
         """The cells as far as it takes to meet `_CLOSELY` different ones."""
-        written = Counter[str]()
-        while len(written) < _CLOSELY and (more := list(islice(rest, _CLOSELY))):
-            self.all += more
-            written.update(map(str.strip, more))
-        self._has_all = len(written) < _CLOSELY
-        self.counts = written
+        self.counts = Counter[str]()
         """How often each value occurs among those, without blanks."""
-        for blank in [value for value in written if len(value) < 5 and value.lower() in BLANKS]:
+        while len(self.counts) < _CLOSELY and (more := list(islice(rest, _CLOSELY))):
+            self.all += more
+            self.counts.update(map(str.strip, more))
+        self._has_all = len(self.counts) < _CLOSELY
+        for blank in list(filter(is_blank, self.counts)):
             del self.counts[blank]
         self.filled = self.counts.total()
         firsts = tidied([value[:_LONGEST] for value in islice(self.counts, _CLOSELY)])
@@ -75,10 +76,14 @@ class Shape:
         """Whether it tells some rows from others."""
         return len(self.counts) > 1 or self.filled < len(self.all)
 
+    def _texts(self) -> Iterable[str]:
+        """Every value, in a few long texts."""
+        return [" ".join(self.counts)] if self._has_all else self._cells.texts()
+
     @cached_property
     def words(self) -> set[str]:
         runs: set[bytes] = set()
-        for piece in [" ".join(self.counts)] if self._has_all else self._cells.texts():
+        for piece in self._texts():
             runs.update(piece.encode(errors="replace").translate(_ONLY_LETTERS).split())
         text = b" ".join(runs).decode()
         return {plain(word) for word in set(_WORD.findall(text)) if len(word) < 40}
@@ -160,8 +165,7 @@ class Shape:
             return dated[0]
         if timed := next((v for v in self.some if ":" in v and _CLOCK.search(v)), ""):
             return timed
-        texts = [" ".join(self.counts)] if self._has_all else self._cells.texts()
-        if not any(":" in text and _CLOCK.search(text) for text in texts):
+        if not any(":" in text and _CLOCK.search(text) for text in self._texts()):
             return ""
         return next((cell.strip() for cell in self._cells if _CLOCK.search(cell)), "")
 
@@ -176,11 +180,11 @@ class Shape:
 
     def restriction(self) -> str:
         """A remark such as `small truck only`."""
-        if not any(map(words.ONLY.has, self.words)):
+        if not words.ONLY.has_any(self.words):
             return ""
         for value in self.some:
             own = _WORD.findall(plain(value))
-            if any(map(words.ONLY.has, own)) and any(map(words.VEHICLE.has, own)):
+            if words.ONLY.has_any(own) and words.VEHICLE.has_any(own):
                 return value
         return ""
 
@@ -215,14 +219,13 @@ class Shape:
         is_serial = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
         if not bare or 3 * len(bare) < len(self.some):
             return ""
-        if all(looks_like_time(value) or _is_hhmm(value) for value in bare):
-            minutes = [int(value[-2:]) for value in bare if _is_hhmm(value)]
+        if not is_serial and all(looks_like_time(v) or _HHMM.fullmatch(v) for v in bare):
+            minutes = [int(value[-2:]) for value in bare if _HHMM.fullmatch(value)]
             # Twelve references would all end below 60 only once in 500 times.
             is_spread = len(bare) >= 12 and len({value[:-2] for value in bare}) > 2
             is_early = bool(minutes) and all(len(v) == 3 and v < "6" for v in bare)  # as 400
-            if not is_serial and not is_early and (is_spread or not any(m % 5 for m in minutes)):
-                return bare[0]
-            if not is_serial and any(value[0] == "0" != value[1] for value in bare):
+            is_padded = any(value[0] == "0" != value[1] for value in bare)
+            if is_padded or (not is_early and (is_spread or not any(m % 5 for m in minutes))):
                 return bare[0]
         if not numbers:
             return ""
@@ -230,28 +233,24 @@ class Shape:
         minutes_past = {round(100 * number) % 100 for number in numbers}
         is_dotted = high <= 24 and minutes_past & {15, 30, 45} and minutes_past <= _TYPED_MINUTES
         is_part_of_day = 0 < low <= high < 1 and all(_is_whole(288 * n) for n in numbers)  # 5 min
-        is_day = any(
-            first < low <= high < last and high - low < spread for first, last, spread in _DAYS
-        )
+        is_day = any(first < low <= high < min(last, low + spread) for first, last, spread in _DAYS)
         is_numbering = is_serial and (len(numbers) > 4 or low > 10**9)
         return bare[0] if is_dotted or is_part_of_day or (is_day and not is_numbering) else ""
 
     def duration(self) -> str:
         """The first of a column such as `30 min`, `1h30` or `0:20`."""
-        found = [v for v in self.some[:40] if not re.search(r"\d ?[mds]$", v) and exact_seconds(v)]
+        values = self.some[:40]
+        found = [v for v in values if not re.search(r"\d ?[mds]$", v) and exact_seconds(v)]
         is_short = all(":" not in v or (exact_seconds(v) or 0) < 4 * 3600 for v in found)
         is_clock = any(re.fullmatch(r"([5-9]|1\d|2[0-3]) ?h ?[0-5]\d", v) for v in found)
-        return (
-            found[0] if 2 * len(found) > len(self.some[:40]) and is_short and not is_clock else ""
-        )
+        return found[0] if 2 * len(found) > len(values) and is_short and not is_clock else ""
 
     def answer(self) -> str:
         """The rarest value of a column of yes and no, or of marks in some rows."""
-        is_answers = all(plain(value) in words.YES_OR_NO for value in self.some)
-        is_telling = (
-            len(self.first) > 1 and not self.numbers and ANSWERS.get(plain(self.first), True)
-        )
-        return self.rarest if is_answers and (self.varies or is_telling) else ""
+        if not all(plain(value) in words.YES_OR_NO for value in self.some):
+            return ""
+        is_yes = len(self.first) > 1 and not self.numbers and ANSWERS.get(plain(self.first), True)
+        return self.rarest if self.varies or is_yes else ""
 
     def state(self) -> str:
         """The rarest value of a column of known status words."""
@@ -267,7 +266,7 @@ class Shape:
         is_lower = all(value.isalpha() and value.islower() for value in values)
         if is_lower and self.filled == len(self.all) and 1 < len(values) <= 7:
             return self.rarest
-        if not self.varies or len(values) > 4 or any(map(words.COMPANY.has, self.words)):
+        if not self.varies or len(values) > 4 or words.COMPANY.has_any(self.words):
             return ""
         for value in values:
             rest = value.split()[1:]
@@ -283,10 +282,6 @@ class Shape:
     @property
     def rarest(self) -> str:
         return self.counts.most_common()[-1][0]
-
-
-def _is_hhmm(value: str) -> bool:
-    return bool(re.fullmatch(r"([01]?[0-9]|2[0-3])[0-5][0-9]", value))
 
 
 def _is_whole(number: float) -> bool:

@@ -10,21 +10,26 @@ from pillion.read.clock.looks import is_range, names_a_day
 from pillion.read.doubts import words
 from pillion.read.doubts.column import TableColumn, time_roles
 from pillion.read.doubts.words import Topic
-from pillion.read.tables.columns import NO_COLUMN, NOTE, columns_named, noted_columns, wanted_for
+from pillion.read.tables.columns import (
+    NOTE,
+    columns_named,
+    is_off,
+    noted_columns,
+    wanted_for,
+)
 from pillion.read.tables.content import availability_of, direction_of
 from pillion.read.tables.grid import WIDEST
 from pillion.read.tables.headers import STRONG, fit, plain, words_of
 from pillion.read.tables.names import Names
 from pillion.read.tables.reading import FOR_A_FLEET, Reading, quoted
 from pillion.read.tables.table import Table
-from pillion.read.tables.vocabulary import ORDERS, PLACES, RATES, VEHICLES, Holds
+from pillion.read.tables.vocabulary import ORDERS, PLACES, RATES, TONNES, VEHICLES, Holds
 
 _FOR_MONEY = "rates count only with --minimize cost"
 _TAKE_OUT = "take out any rows that are not to be carried"
 _EQUIPMENT = "name any equipment in the orders' column 'needs', and a column 'has' of the vehicles"
 _HEAVIEST = 60
 """Tonnes. Few trucks on public roads carry more."""
-_TONNES = frozenset("t ton tons tonne tonnes tonnen tony tonnage toneladas".split())
 _OF_TIME = frozenset("earliest latest due window time clock date duration service".split())
 
 
@@ -57,10 +62,10 @@ def doubt_unused(tables: Sequence[Table], is_fleet: bool, places: Names, reading
         )
         why = f", and {suspicion.why}" if suspicion.why else ""
         said = f"the {suspicion.what} in {title} are not used, such as {quoted(suspicion.example)}"
-        advice = [said + why]
-        if suspicion.needs_fleet and not is_fleet:
+        advice, lacks_fleet = [said + why], suspicion.needs_fleet and not is_fleet
+        if lacks_fleet:
             advice = [f"times and needs are not used ({title})", FOR_A_FLEET]
-        if roles and not (len(advice) > 1 and column.roles):
+        if roles and not (lacks_fleet and column.roles):
             is_shared = has_twin or table.kind is not ORDERS or roles[0] == "length"
             flag = table.flag(roles[0], at, is_shared=is_shared)
             others = f" (it could also be {', '.join(roles[1:])})" if roles[1:] else ""
@@ -79,8 +84,12 @@ def suspects(
     for column in examiner.unused:
         if suspicion := examiner.suspicion(column):
             yield column, suspicion
-    if examiner.name and (suspicion := examiner.name_suspicion(examiner.name)):
-        yield examiner.name, suspicion
+    orders = tables[0]
+    is_guessed = "name" in orders.used.keys() - orders.flagged
+    if is_guessed and fit(orders.title("name"), ORDERS.roles["name"]) < STRONG:
+        names = TableColumn(orders, orders.used["name"])
+        if suspicion := examiner.name_suspicion(names):
+            yield names, suspicion
 
 
 class _Examiner:
@@ -95,16 +104,8 @@ class _Examiner:
         columns = (TableColumn(table, at) for table in tables for at in self._unsettled(table))
         self.unused = [column for column in columns if column.filled]
 
-        self.name: TableColumn | None = None
-        """The orders' names, if they come from a header such as Load or Description."""
-        orders = self._orders
-        if (
-            "name" in orders.used.keys() - orders.flagged
-            and fit(orders.title("name"), ORDERS.roles["name"]) < STRONG
-        ):
-            self.name = TableColumn(orders, orders.used["name"])
-
     def name_suspicion(self, column: TableColumn) -> Suspicion | None:
+        """Of the orders' names, where they come from a header such as Load or Description."""
         why = "they only name the orders"
         if example := column.with_word(words.SURELY_OFF):
             return Suspicion("values", example, (), why, remedy=_TAKE_OUT)
@@ -121,38 +122,25 @@ class _Examiner:
         kind, reading, header = table.kind, self._reading, table.header or []
         settled = noted_columns(header, kind, reading.noted)
         for name, role in kind.roles.items() if reading.columns else ():
-            if wanted_for(name, kind, reading) == NO_COLUMN:
+            if is_off(name, kind, reading):
                 settled |= {at for at, cell in enumerate(header[:WIDEST]) if fit(cell, role)}
         if "count" in table.flagged and names_a_day(table.title("count")):  # that day is chosen
             settled |= {at for at, cell in enumerate(header[:WIDEST]) if names_a_day(cell)}
         for other in self._tables:  # one file may serve as two tables
-            settled |= set(other.used.values()) if other.name == table.name else set()
+            if other.name == table.name:
+                settled.update(other.used.values())
         return [at for at in table.unused() if at < WIDEST and at not in settled]
 
     def suspicion(self, column: TableColumn) -> Suspicion | None:
+        """The first that a test for its kind of table raises."""
         kind = column.table.kind
         if kind is ORDERS:
-            tests = [
-                self._waits,
-                self._more_trips,
-                self._days,
-                self._times,
-                self._shared,
-                self._states,
-                self._stops,
-            ]
-            tests += [self._order_numbers, self._restriction, self._few_words]
+            tests = [self._waits, self._more_trips, self._days, self._times, self._shared]
+            tests += [self._states, self._stops, self._order_numbers]
+            tests += [self._restriction, self._few_words]
         elif kind is VEHICLES:
-            tests = [
-                self._breaks,
-                self._rates,
-                self._stops,
-                self._days,
-                self._times,
-                self._shared,
-                self._states,
-            ]
-            tests += [self._vehicle_numbers, self._few_words]
+            tests = [self._breaks, self._rates, self._stops, self._days, self._times, self._shared]
+            tests += [self._states, self._vehicle_numbers, self._few_words]
         elif kind is PLACES:
             tests = [self._times, self._shared, self._states, self._place_numbers]
         else:
@@ -163,10 +151,10 @@ class _Examiner:
         """A row that stands for a trip back too, or for one every so many minutes."""
         if column.topic in (Topic.LABEL, Topic.MONEY):
             return None
-        titles, why = words_of(column.header)[0], "each row is one trip"
-        if any(map(words.HEADWAY.has, titles)) and any(map(str.isdigit, column.first)):
+        titles, why = words_of(column.header), "each row is one trip"
+        if words.HEADWAY.has_any(titles) and any(map(str.isdigit, column.first)):
             return Suspicion("values", column.first, (), why, remedy="give each departure a row")
-        is_back = any(map(words.WAY_BACK.has, titles)) and column.clock()
+        is_back = words.WAY_BACK.has_any(titles) and column.clock()
         if example := is_back or column.round_trip():
             roles = ["arrival"] if is_back else []
             return Suspicion("values", example, roles, why, remedy="give a trip back its own row")
@@ -194,19 +182,20 @@ class _Examiner:
         if not example and column.topic in (None, Topic.REMARK):
             example = column.worded_time()
         if not example and not is_plain and not self._is_size(column):
-            holds = {kind.roles[role].holds for role in column.roles}
             says_time = column.meanings & _OF_TIME and (
                 "other" not in column.meanings or any(map(str.isdigit, column.first))
             )
-            if says_time or holds & {Holds.MOMENT, Holds.DURATION}:
+            if says_time or column.holds & {Holds.MOMENT, Holds.DURATION}:
                 example = column.first
-            elif not holds & {Holds.COORDINATE, Holds.PLACE} and not words_of(column.header)[1]:
+            elif not column.holds & {Holds.COORDINATE, Holds.PLACE} and not column.unit:
                 example = column.numeric_time()
         has_hours = kind is VEHICLES and column.table.used.keys() & {"hours", "start"}
         if has_hours and ":" in example and is_range(example):
             remedy = "write a break in a column 'breaks', as in '30min at 12:00-13:00'"
             return Suspicion("times", example, remedy=remedy)
-        return Suspicion("times", example, time_roles(column), "", True) if example else None
+        return (
+            Suspicion("times", example, time_roles(column), needs_fleet=True) if example else None
+        )
 
     def _shared(self, column: TableColumn) -> Suspicion | None:
         """Words that the vehicles have in common with the orders or the places."""
@@ -231,10 +220,9 @@ class _Examiner:
             if shared := {word for word in shared if not self._places.has(word)}:
                 roles = ["has"] if is_vehicles else ["pin"] if is_name else ["needs"]
                 why = f"the {other.table.kind.name}' {quoted(other.table.heading(other.at))}"
-                is_pair = roles == ["needs"] and theirs.at not in theirs.table.used.values()
-                remedy = (
-                    f"a need also takes {theirs.table.flag('has', theirs.at)}" if is_pair else ""
-                )
+                remedy = ""
+                if roles == ["needs"] and theirs.at not in theirs.table.used.values():
+                    remedy = f"a need also takes {theirs.table.flag('has', theirs.at)}"
                 return Suspicion("words", min(shared), roles, f"{why} has that too", remedy=remedy)
         return None
 
@@ -275,13 +263,13 @@ class _Examiner:
             return Suspicion("values", example, (), why, remedy=remedy)
         if kind is not ORDERS:
             return Suspicion("values", example, (), "every place is taken to be open")
-        is_off = any(map(words.CALLED_OFF.has, words_of(column.header)[0]))
+        says_off = words.CALLED_OFF.has_any(words_of(column.header))
         remedy = _TAKE_OUT
         if example == column.with_word(words.CALLED_OFF):
             remedy += f", as in {column.table.where_is(column.at, example)}"
-        elif self._vehicles and not is_off and column.answer():
+        elif self._vehicles and not says_off and column.answer():
             remedy += f"; {_EQUIPMENT}"
-        roles = ["count"] if is_bits and not is_off else []
+        roles = ["count"] if is_bits and not says_off else []
         return Suspicion("values", example, roles, "every row is planned alike", remedy=remedy)
 
     def _restriction(self, column: TableColumn) -> Suspicion | None:
@@ -353,9 +341,8 @@ class _Examiner:
 
     def _is_size(self, column: TableColumn) -> bool:
         """Whether its numbers could be a size, and the other table's a capacity, or the reverse."""
-        if not self._vehicles or column.topic is Topic.MONEY or not column.is_quantity:
-            return False
-        return "size" in column.roles or "capacity" in column.roles
+        is_named = self._vehicles and {"size", "capacity"}.intersection(column.roles)
+        return bool(is_named) and column.topic is not Topic.MONEY and column.is_quantity
 
     def _has_partner(self, column: TableColumn) -> bool:
         """Whether the other of the orders and the vehicles has numbers to compare these with."""
@@ -373,21 +360,20 @@ class _Examiner:
         if not column.is_quantity or column.topic in (Topic.MONEY, Topic.PRIORITY):
             return None
         example, table = next((v for v in column.some if v != "1"), "1"), column.table
-        if words_of(column.header)[1] in ("km", "mi") or "distance" in column.meanings:
+        if column.unit in ("km", "mi") or "distance" in column.meanings:
             why = "each trip's length is computed"
             return Suspicion("lengths", example, ["length"], why) if self._is_fleet else None
         is_countless = "count" not in table.used and not wanted_for("count", ORDERS, self._reading)
-        titles = set(words_of(column.header)[0])
+        titles = set(words_of(column.header))
         says_count = column.are_whole and not titles.isdisjoint(ORDERS.roles["count"].strong)
         may_count = (column.are_small or says_count) and set(column.numbers) != {1}
+        may_count = may_count and column.topic is not Topic.MEASURE
         units = titles | set(column.units.split()) | set(re.findall(r"\w+", column.header))
-        if is_countless and units & _TONNES and max(column.numbers) > _HEAVIEST:
+        if is_countless and units.intersection(TONNES.split()) and max(column.numbers) > _HEAVIEST:
             remedy = "give the number of loads in a column 'count'"
             why = "each row is one load, however heavy"
             return Suspicion("weights", f"{max(column.numbers):g}", (), why, remedy=remedy)
-        counts = (
-            ["count"] if is_countless and may_count and column.topic is not Topic.MEASURE else []
-        )
+        counts = ["count"] if is_countless and may_count else []
         if self._has_partner(column):
             why = "they may be sizes, which no vehicle's capacity is checked against"
             return Suspicion("numbers", example, [*counts, "size"], why)
@@ -400,13 +386,8 @@ class _Examiner:
         are_hours = is_untimed and column.are_whole and all(5 <= n <= 22 for n in column.numbers)
         are_minutes = column.are_whole and all(5 <= n <= 120 for n in column.numbers)
         are_minutes = are_minutes and not table.used.keys() & {"load_time", "unload_time"}
-        if (
-            column.are_round
-            or are_hours
-            or are_minutes
-            or self._reading.time_unit
-            or self._is_in_range(column)
-        ):
+        are_times = column.are_round or are_hours or are_minutes or self._reading.time_unit
+        if are_times or self._is_in_range(column):
             roles = ["load_time", "unload_time", "duration", "earliest", "latest"]
             return Suspicion("numbers", example, roles, "they may be times")
         is_graded = column.are_small and 1 < len(column.counts) <= 3 and max(column.numbers) <= 3
@@ -432,12 +413,11 @@ class _Examiner:
             or (is_years and not column.topic)
         ):
             return None
-        unit = words_of(column.header)[1]
         if column.topic is Topic.MONEY:
-            role = {"km": "per_km", "mi": "per_mile", "h": "per_hour"}.get(unit, "cost")
+            role = next((rate for rate, unit in RATES.items() if unit == column.unit), "cost")
             why = "" if self._reading.counts_money or role == "cost" else _FOR_MONEY
             return Suspicion("amounts", column.first, [role], why)
-        if unit in METRES or words.SPEED.search(plain(column.header)):
+        if column.unit in METRES or words.SPEED.search(plain(column.header)):
             why = "a vehicle has no speed, range or measures of its own"
             return Suspicion("numbers", column.first, (), why)
         if column.topic is Topic.MEASURE or "capacity" in column.roles:
@@ -474,7 +454,7 @@ class _Examiner:
                 return Suspicion("values", example, ["oneway"], "they may say how a road runs")
         if example := column.with_word(words.CLOSED):
             return Suspicion("values", example, (), "every row is taken to be open")
-        is_far = words_of(column.header)[1] in ("km", "mi")
+        is_far = column.unit in ("km", "mi")
         if "length" in table.used and is_far and column.numbers and not table.unit("length"):
             why = f"the length is taken from {quoted(table.title('length'))}"
             return Suspicion("lengths", column.first, ["length"], why)

@@ -5,11 +5,12 @@ gets a few more doubts. A `*` stands for any ending or beginning.
 """
 
 import re
+from collections.abc import Iterable
 from enum import Enum, auto
 
 from pillion.read.patterns import regex
-from pillion.read.tables.headers import plain, words_of
-from pillion.read.tables.vocabulary import ANSWERS
+from pillion.read.tables.headers import plain, plain_words, words_of
+from pillion.read.tables.vocabulary import ANSWERS, TONNES
 
 
 class WordList:
@@ -23,6 +24,9 @@ class WordList:
 
     def has(self, word: str) -> bool:
         return word in self._whole or word.startswith(self._starts) or word.endswith(self._ends)
+
+    def has_any(self, words: Iterable[str]) -> bool:
+        return any(map(self.has, words))
 
 
 YES_OR_NO = frozenset(ANSWERS).union(
@@ -119,9 +123,9 @@ _ANYWHERE = {
         "цена стоимость"
     ),
     Topic.MEASURE: WordList(
-        "t kg lb lbs m2 m3 cbm ldm gal ton tons tonne tonnes tonnen tony tonnage litres liters "
-        "litry weight* wt volume* *gewicht waga masa poids peso vikt vægt vekt paino hmotnost súly "
-        "greutate ağırlık вес payload nutzlast ładowność seats sitze capacit* kapazität"
+        f"{TONNES} kg lb lbs m2 m3 cbm ldm gal litres liters litry weight* wt volume* *gewicht "
+        "waga masa poids peso vikt vægt vekt paino hmotnost súly greutate ağırlık вес payload "
+        "nutzlast ładowność seats sitze capacit* kapazität"
     ),
 }
 """One such word settles the topic."""
@@ -159,11 +163,11 @@ _BESIDE = WordList(
 
 
 def topic_of(header: str) -> Topic | None:
-    words, every = words_of(header)[0], re.findall(r"[^\W_]+", plain(header[:80]))
+    words, every = words_of(header), plain_words(header[:80])
     if re.search("[€$£¥]", header):
         return Topic.MONEY
     for topic, listed in _ANYWHERE.items():
-        if any(map(listed.has, [*words, *every])):
+        if listed.has_any([*words, *every]):
             return topic
     topics = [
         next((topic for topic, listed in _THROUGHOUT.items() if listed.has(word)), None)

@@ -13,8 +13,10 @@ from pillion.model.errors import InputError
 from pillion.read.source import check_size
 from pillion.read.tables.reading import listing
 
-STOP_TIMES = "stop_times.txt"
-_MEMBERS = (STOP_TIMES, "trips.txt", "stops.txt", "routes.txt", "agency.txt", "calendar.txt")
+STOP_TIMES, STOPS = "stop_times.txt", "stops.txt"
+"""No feed can do without these. Any other file that is absent has no rows."""
+_MEMBERS = (STOP_TIMES, STOPS, "trips.txt", "routes.txt", "agency.txt", "calendar.txt")
+_DAMAGED = (OSError, csv.Error, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError)
 
 
 class Feed:
@@ -33,8 +35,10 @@ class Feed:
         self, file: str, required: Sequence[str], optional: Sequence[str] = ()
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's line, and its cells in those columns. An absent optional one is blank."""
-        if file not in self:
+        if file not in self and file in (STOP_TIMES, STOPS):
             raise InputError(f"{self.path}: this GTFS feed has no {file}")
+        if file not in self:
+            return
         try:
             with self._open(file) as stream:
                 # The format demands UTF-8. Where a feed has not, only its names suffer.
@@ -47,23 +51,12 @@ class Feed:
                         f"between columns, in UTF-8; this has {listing(header)}"
                     )
                 width = len(header)
-                pick = itemgetter(
-                    *(
-                        header.index(name) if name in header else -1
-                        for name in [*required, *optional]
-                    )
-                )
+                wanted = [*required, *optional]
+                pick = itemgetter(*(header.index(n) if n in header else -1 for n in wanted))
                 for row in filter(any, reader):
                     row += [""] * max(1, width + 1 - len(row))  # the last serves absent columns
                     yield reader.line_num, tuple(map(str.strip, pick(row)))
-        except (
-            OSError,
-            csv.Error,
-            zipfile.BadZipFile,
-            zlib.error,
-            RuntimeError,
-            EOFError,
-        ) as error:
+        except _DAMAGED as error:
             raise InputError(f"{self.where(file)}: cannot be read: {error}") from None
 
     def _open(self, file: str) -> IO[bytes]:
@@ -80,7 +73,7 @@ def open_feed(path: str) -> Feed | None:
     """The feed that is that archive or folder, or has that file. None for anything else."""
     if os.path.basename(path) in _MEMBERS and os.path.isfile(path):
         beside = open_feed(os.path.dirname(path) or os.curdir)
-        return beside if beside and "stops.txt" in beside else None
+        return beside if beside and STOPS in beside else None
     try:
         if os.path.isdir(path):
             paths = [os.path.join(path, name) for name in os.listdir(path)]

@@ -25,15 +25,14 @@ class Services:
         self._weeks: list[_Week] = []
         self._exceptions: dict[date, dict[str, bool]] = {}
         columns = ["service_id", "start_date", "end_date", *_WEEKDAYS]
-        for line, (service, *cells) in feed.rows(_WEEKLY, columns) if _WEEKLY in feed else ():
+        for line, (service, first, last, *days) in feed.rows(_WEEKLY, columns):
             where = feed.where(_WEEKLY, line)
-            if misfit := set(cells[2:]) - {"0", "1"}:
+            if misfit := set(days) - {"0", "1"}:
                 raise InputError(f"{where}: {quoted(min(misfit))} under a weekday is not 0 or 1")
-            first, last = _date(cells[0], where), _date(cells[1], where)
-            self._weeks.append(_Week(service, first, last, tuple(c == "1" for c in cells[2:])))
+            runs = tuple(cell == "1" for cell in days)
+            self._weeks.append(_Week(service, _date(first, where), _date(last, where), runs))
         columns = ["service_id", "date", "exception_type"]
-        exceptions = feed.rows(_EXCEPTIONS, columns) if _EXCEPTIONS in feed else ()
-        for line, (service, day, kind) in exceptions:
+        for line, (service, day, kind) in feed.rows(_EXCEPTIONS, columns):
             where = feed.where(_EXCEPTIONS, line)
             if kind not in (_ADDED, _REMOVED):
                 raise InputError(f"{where}: exception_type {quoted(kind)} is not 1 or 2")
@@ -48,20 +47,15 @@ class Services:
         return {week.service for week in self._weeks}.union(*self._exceptions.values())
 
     def on(self, day: date) -> set[str]:
-        runs = {
-            week.service: True
-            for week in self._weeks
-            if week.first <= day <= week.last and week.runs[day.weekday()]
-        }
+        weeks = (week for week in self._weeks if week.first <= day <= week.last)
+        runs = {week.service: True for week in weeks if week.runs[day.weekday()]}
         runs |= self._exceptions.get(day, {})
         return {service for service, is_running in runs.items() if is_running}
 
     def advice(self, used: set[str]) -> str:
         """Which days there are to choose from. `used` are the services that have trips."""
-        days = [
-            *self._exceptions,
-            *(day for week in self._weeks for day in (week.first, week.last)),
-        ]
+        days = [day for week in self._weeks for day in (week.first, week.last)]
+        days += self._exceptions
         first, last = min(days), max(days)
         tried = (first + timedelta(at) for at in range(min((last - first).days + 1, 366)))
         example = next((day for day in tried if self.on(day) & used), first)

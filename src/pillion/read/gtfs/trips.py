@@ -1,14 +1,13 @@
 """One day's trips of a feed, each from its first stop to its last, as a table of orders."""
 
 import re
-from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_FLEET_ORDERS
 from pillion.model.moments import moment_text
-from pillion.read.gtfs.feed import STOP_TIMES, Feed
+from pillion.read.gtfs.feed import STOP_TIMES, STOPS, Feed
 from pillion.read.gtfs.services import Services
 from pillion.read.patterns import regex
 from pillion.read.tables.grid import Grid, Number, Row
@@ -18,14 +17,15 @@ from pillion.read.tables.vocabulary import ORDERS
 
 _TIME = regex(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 _ROLES = ("name", "from", "to", "window", "arrival")
+_OF_A_STOP = ("stop_name", "stop_lat", "stop_lon")
 _POSITIONS = ("from_lat", "from_lon", "to_lat", "to_lon")
 _MODES = {
-    "0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "5": "cable tram",
-    "6": "aerial lift", "7": "funicular", "11": "trolleybus", "12": "monorail",
+    "0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "5": "cable-tram",
+    "6": "aerial-lift", "7": "funicular", "11": "trolleybus", "12": "monorail",
 }  # fmt: skip
-"""By route_type."""
+"""By route_type. Each is one word, since it becomes a need."""
 _EXTENDED_MODES = {1: "rail", 2: "bus", 4: "metro", 7: "bus", 8: "trolleybus", 9: "tram"}
-_EXTENDED_MODES |= {10: "ferry", 12: "ferry", 13: "aerial lift", 14: "funicular"}
+_EXTENDED_MODES |= {10: "ferry", 12: "ferry", 13: "aerial-lift", 14: "funicular"}
 """By the hundreds of an extended route_type."""
 
 
@@ -62,9 +62,7 @@ def read_timetable(feed: Feed, day: date | None, by_id: bool, reading: Reading) 
     routes, idle = _running_trips(feed, day, reading)
     stops = {
         stop: FeedStop(name or stop, Number(lat), Number(lon))
-        for _, (stop, name, lat, lon) in feed.rows(
-            "stops.txt", ["stop_id"], ["stop_name", "stop_lat", "stop_lon"]
-        )
+        for _, (stop, name, lat, lon) in feed.rows(STOPS, ["stop_id"], _OF_A_STOP)
     }
     ends, starts = _ends(feed, idle), _frequencies(feed)
     if routes is not None and (unknown := (ends.keys() | starts.keys()) - routes.keys() - idle):
@@ -90,16 +88,15 @@ def read_timetable(feed: Feed, day: date | None, by_id: bool, reading: Reading) 
         origin, destination = stops[first.stop], stops[last.stop]
         places = [first.stop, last.stop] if by_id else [origin.name, destination.name]
         more = [] if by_id else [origin.lat, origin.lon, destination.lat, destination.lon]
-        more += [route.mode.replace(" ", "-")] if len(modes) > 1 else []
+        more += [route.mode] if len(modes) > 1 else []
         for start in starts.get(trip, [leaves]):
             times = [moment_text(at, None) for at in (start, start + arrives - leaves)]
             name = f"{trip} at {times[0]}" if trip in starts else trip
             label = f"{route.name}: {name}" if route.name else name
             trips.append((start, first.line, [label, *places, *times, *more]))
         if len(trips) > MAX_FLEET_ORDERS:
-            raise InputError(
-                f"{feed.path}: too many trips; a fleet's limit is {MAX_FLEET_ORDERS:,}"
-            )
+            cause = f"too many trips; a fleet's limit is {MAX_FLEET_ORDERS:,}"
+            raise InputError(f"{feed.path}: {cause}")
     if not trips:
         raise InputError(f"{feed.where(STOP_TIMES)}: no trip of that day has two stops")
     trips.sort()
@@ -111,7 +108,7 @@ def read_timetable(feed: Feed, day: date | None, by_id: bool, reading: Reading) 
         "each from its first stop to its last"
     )
     orders = table_of(ORDERS, grid, roles, rows, lines)
-    return Timetable(orders, stops, [mode.replace(" ", "-") for mode in modes])
+    return Timetable(orders, stops, modes)
 
 
 def _running_trips(
@@ -121,7 +118,7 @@ def _running_trips(
     if "trips.txt" not in feed:
         return None, set()
     names = ["route_short_name", "route_long_name", "route_type"]
-    listed = feed.rows("routes.txt", ["route_id"], names) if "routes.txt" in feed else ()
+    listed = feed.rows("routes.txt", ["route_id"], names)
     routes = {route: _Route(short or long, _mode(kind)) for _, (route, short, long, kind) in listed}
     trips = [row for _, row in feed.rows("trips.txt", ["trip_id", "service_id"], ["route_id"])]
     services, running = Services(feed), {service for _, service, _ in trips}
@@ -144,7 +141,11 @@ def _running_trips(
 
 def _mode(route_type: str) -> str:
     hundreds = int(route_type) // 100 if re.fullmatch("[0-9]{3,4}", route_type) else 0
-    return _MODES.get(route_type) or _EXTENDED_MODES.get(hundreds) or f"type{route_type}"
+    return (
+        _MODES.get(route_type)
+        or _EXTENDED_MODES.get(hundreds)
+        or f"type{route_type.replace(' ', '-')}"
+    )
 
 
 def _ends(feed: Feed, idle: set[str]) -> dict[str, tuple[_StopTime, _StopTime]]:
@@ -168,13 +169,6 @@ def _ends(feed: Feed, idle: set[str]) -> dict[str, tuple[_StopTime, _StopTime]]:
 def _frequencies(feed: Feed) -> dict[str, list[int]]:
     """The departures of each trip that is a pattern for many. None leaves at `end_time` itself."""
     starts: dict[str, list[int]] = {}
-    for trip, departures in _periods(feed) if "frequencies.txt" in feed else ():
-        if len(starts.setdefault(trip, [])) <= MAX_FLEET_ORDERS:
-            starts[trip] += departures[: MAX_FLEET_ORDERS + 1]
-    return starts
-
-
-def _periods(feed: Feed) -> Iterator[tuple[str, range]]:
     columns = ["trip_id", "start_time", "end_time", "headway_secs"]
     for line, (trip, start, end, headway) in feed.rows("frequencies.txt", columns):
         where = feed.where("frequencies.txt", line)
@@ -182,10 +176,11 @@ def _periods(feed: Feed) -> Iterator[tuple[str, range]]:
             raise InputError(f"{where}: headway_secs {quoted(headway)} is not a number of seconds")
         first, last = _seconds(start, where), _seconds(end, where)
         if last < first:
-            raise InputError(
-                f"{where}: end_time {quoted(end)} is before start_time {quoted(start)}"
-            )
-        yield trip, range(first, max(last, first + 1), int(headway))
+            cause = f"end_time {quoted(end)} is before start_time {quoted(start)}"
+            raise InputError(f"{where}: {cause}")
+        if len(starts.setdefault(trip, [])) <= MAX_FLEET_ORDERS:  # more are refused anyway
+            starts[trip] += range(first, max(last, first + 1), int(headway))[: MAX_FLEET_ORDERS + 1]
+    return starts
 
 
 def _seconds(text: str, where: str) -> int:

@@ -18,9 +18,13 @@ from pillion.read.job.trips import read_own_lengths
 from pillion.read.job.values import ANY, parse_count
 from pillion.read.job.vehicles import vehicle_names
 from pillion.read.job.windows import read_times
-from pillion.read.tables.fitting import read_availability, read_equipment, read_sizes
+from pillion.read.tables.fitting import (
+    read_availability,
+    read_equipment,
+    read_priorities,
+    read_sizes,
+)
 from pillion.read.tables.headers import STRONG, fit
-from pillion.read.tables.priorities import read_priorities
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.times import parsed

@@ -1,6 +1,5 @@
 """Fills a table with a grid's rows, and says which of them hold no data."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain, pairwise
@@ -11,7 +10,7 @@ from pillion.model.units import UNITS
 from pillion.read.clock.looks import names_a_day
 from pillion.read.tables.content import Known, is_number
 from pillion.read.tables.grid import Row, cell_at, filled_cells, used_width
-from pillion.read.tables.headers import plain
+from pillion.read.tables.headers import plain, plain_words
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import ORDERS, TOTALS
@@ -26,9 +25,8 @@ def fill_body(
     table: Table, start: int, width: int, reading: Reading, known: Known | None = None
 ) -> None:
     grid, sieve = table.grid, _Sieve(table, start, width, reading, known)
-    for batch, following in pairwise(chain(grid.batches(start), [None])):
-        assert batch
-        table.extend(*sieve.sift(*batch, is_last=following is None))
+    for (rows, lines), following in pairwise(chain(grid.batches(start), [([], [])])):
+        table.extend(*sieve.sift(rows, lines, is_last=following == ([], [])))
     for what, lines in sieve.skipped.items():
         say = warn if what == _TOTAL else reading.notes.append
         say(f"{grid.at_lines(lines)}: taken as {what}, not as data")
@@ -42,7 +40,7 @@ def fill_body(
 
 
 def is_total(cell: str) -> bool:
-    words = re.findall(r"[^\W_]+", plain(cell[:40]))
+    words = plain_words(cell[:40])
     return 0 < len(words) <= 4 and bool(TOTALS & {words[0], words[-1]})
 
 
@@ -113,11 +111,7 @@ class _Sieve:
             return ""
         if any(ends) and (not self._known or any(map(self._known, filter(None, ends)))):
             return ""
-        columns = (
-            range(min(len(row), self._width))
-            if len(ends) > 1
-            else self._table.found.get("count", ())
-        )
+        columns = range(self._width) if len(ends) > 1 else self._table.found.get("count", ())
         return _TOTAL if any(self._adds_up(row, above, at) for at in columns) else ""
 
     def _day_heading(self, row: Row) -> str:
@@ -135,9 +129,8 @@ class _Sieve:
     def _units_in(self, row: Row) -> Row:
         """The units, if that is all that the row holds. But a place may be called M, or H."""
         cells = [plain(cell).strip("()[] ") for cell in row]
-        named = [
-            self._table.found[r][0] for r in ("from", "to", "home", "name") if r in self._table
-        ]
+        found = self._table.found
+        named = [found[role][0] for role in ("from", "to", "home", "name") if role in found]
         if any(cell_at(cells, at) in UNITS for at in named):
             return []
         units = {cell for cell in cells if cell and cell not in _OTHER_UNITS}

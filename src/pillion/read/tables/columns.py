@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from pillion.read.tables.content import Known, Sample
+from pillion.read.tables.content import Known, Sample, direction_of
 from pillion.read.tables.grid import WIDEST, Row
-from pillion.read.tables.headers import fit, is_on_side, meanings_of, words_of
+from pillion.read.tables.headers import BY_MEANING, fit, is_on_side, meanings_of, words_of
 from pillion.read.tables.judge import Judge
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.vocabulary import KINDS, ONLY_QUALIFIED, ORDERS, ROADS, Holds, Kind
@@ -29,11 +29,19 @@ def wanted_for(role: str, kind: Kind, reading: Reading) -> str:
     return reading.columns.get(flag_for(role, kind, reading), "").strip()
 
 
+def wanted_columns(kind: Kind, reading: Reading) -> dict[str, str]:
+    """What --column says of each role that it names."""
+    roles = kind.roles if reading.columns else ()
+    return {role: wanted for role in roles if (wanted := wanted_for(role, kind, reading))}
+
+
+def is_off(role: str, kind: Kind, reading: Reading) -> bool:
+    return wanted_for(role, kind, reading) == NO_COLUMN
+
+
 def numbered_columns(kind: Kind, reading: Reading) -> dict[str, int]:
-    wanted = (
-        {role: wanted_for(role, kind, reading) for role in kind.roles} if reading.columns else {}
-    )
-    return {role: int(n) - 1 for role, n in wanted.items() if re.fullmatch("0*[1-9][0-9]{0,4}", n)}
+    wanted = wanted_columns(kind, reading).items()
+    return {role: int(n) - 1 for role, n in wanted if re.fullmatch("0*[1-9][0-9]{0,4}", n)}
 
 
 def columns_named(wanted: str, header: Row) -> list[int]:
@@ -54,8 +62,10 @@ def noted_columns(header: Row, kind: Kind, noted: Iterable[tuple[str, str]]) -> 
 
 def missing_roles(kind: Kind, found: Found) -> list[str]:
     """The roles that lack from the required set that is nearest to being whole."""
-    lacking = [([r for r in roles if r not in found], roles) for roles in kind.required]
-    return min(lacking, key=lambda each: (bool(each[0]), len(each[0]) - len(each[1])))[0]
+    if any(found.keys() >= set(roles) for roles in kind.required):
+        return []
+    nearest = max(kind.required, key=lambda roles: len(found.keys() & roles))
+    return [role for role in nearest if role not in found]
 
 
 def is_header(row: Row, kind: Kind, reading: Reading) -> bool:
@@ -77,9 +87,8 @@ def _required_roles_of(header: str, table: str) -> tuple[str, ...]:
 
 def _flagged(header: Row, kind: Kind, reading: Reading, numbered: dict[str, int]) -> Found:
     found = {role: [at] for role, at in numbered.items() if at < len(header)}
-    for role in kind.roles if reading.columns else ():
-        same = columns_named(wanted_for(role, kind, reading), header)
-        if same and role not in numbered:
+    for role, wanted in wanted_columns(kind, reading).items():
+        if role not in numbered and (same := columns_named(wanted, header)):
             found[role] = same
     return found
 
@@ -104,7 +113,7 @@ class Chooser:
     def choose(self) -> Found:
         found = dict(self.flagged)
         for role, names in self._kind.roles.items():
-            if role in found or wanted_for(role, self._kind, self._reading) == NO_COLUMN:
+            if role in found or is_off(role, self._kind, self._reading):
                 continue
             # A column of times that is named as the length still gives the times.
             free = self._usable if role == "time" else self._free
@@ -115,11 +124,11 @@ class Chooser:
             ranks = {at: self._rank(role, at, each) for at, each in fits.items()}
             if best := max(filter(None, ranks.values()), default=None):
                 found[role] = [at for at, rank in ranks.items() if rank == best]
-        if self._kind is ORDERS:
-            self._ends_by_content(found)
+        if self._kind is ORDERS and self._known:
+            self._ends_by_content(found, self._known)
         if self._kind is ROADS and not found.keys() & {"oneway", "twoway"}:
-            worded = [at for at in self._free if self._samples[at].are_directions]
-            if worded and wanted_for("oneway", ROADS, self._reading) != NO_COLUMN:
+            worded = [at for at in self._free if _are_directions(self._samples[at])]
+            if worded and not is_off("oneway", ROADS, self._reading):
                 found["oneway"] = worded
         return found
 
@@ -129,42 +138,43 @@ class Chooser:
         if role in _ENDS and self._known and (fits or is_on_side(header, role)):
             share = sample.share(self._known)
             if share >= 0.5:
-                return 1, fits > 1 and share > 0.9, share, fits
+                return 1, fits > BY_MEANING and share > 0.9, share, fits
         if not fits or not self._judge.suits(role, at, fits):
             return None
         if self._kind.roles[role].holds in (Holds.PLACE, Holds.LABEL):
-            words = words_of(header)[0]
+            is_name = "name" in words_of(header) or not sample.are_numbers
             is_label = not meanings_of(header) & {"address", "number"}
-            return 0, bool(sample.cells), fits, is_label, "name" in words or not sample.are_numbers
+            return 0, bool(sample.cells), fits, is_label, is_name
         if role == "length":
             return fits, not fit(header, ROADS.roles["time"])
         return fits, bool(sample.cells)
 
-    def _ends_by_content(self, found: Found) -> None:
+    def _ends_by_content(self, found: Found, known: Known) -> None:
         """Where no header leads to known places, the columns that hold them do."""
-        if not (known := self._known):
-            return
-        lost = [
-            role
-            for role in _ENDS
-            if role not in self.flagged
-            and not found.keys() & {f"{role}_lat", f"{role}_x", f"{role}_latlon"}
-            and not any(
-                not self._samples[at].cells or any(map(known, self._samples[at].cells))
-                for at in found.get(role, ())
-            )
-        ]
+        lost = [role for role in _ENDS if self._is_lost(role, found, known)]
         if not lost:
             return
         used = {at for role, columns in found.items() if role not in lost for at in columns}
-        is_called = any(role in found for role in lost)
-        holders = [
-            at
-            for at in self._free
-            if at not in used
-            and (self._samples[at].share(known) > 0.8 or self._samples[at].are_all_but_last(known))
-            and not (is_called and self._samples[at].are_numbers)
-        ]
-        if lost and len(holders) == len(lost):
+        is_called, samples = any(role in found for role in lost), self._samples
+        holders = [at for at in self._free if at not in used and _are_places(samples[at], known)]
+        holders = [at for at in holders if not (is_called and samples[at].are_numbers)]
+        if len(holders) == len(lost):
             found |= {role: [at] for role, at in zip(lost, holders, strict=True)}
             self.by_content = lost
+
+    def _is_lost(self, end: str, found: Found, known: Known) -> bool:
+        if end in self.flagged or found.keys() & {f"{end}_lat", f"{end}_x", f"{end}_latlon"}:
+            return False
+        columns = (self._samples[at].cells for at in found.get(end, ()))
+        return all(cells and not any(map(known, cells)) for cells in columns)
+
+
+def _are_places(sample: Sample, known: Known) -> bool:
+    """The last of a few rows may be a total."""
+    cells = sample.cells
+    return sample.share(known) > 0.8 or (len(cells) > 2 and all(map(known, cells[:-1])))
+
+
+def _are_directions(sample: Sample) -> bool:
+    is_clear = any(len(cell) > 4 and direction_of(cell) for cell in sample.cells)
+    return is_clear and sample.mostly(lambda cell: direction_of(cell) is not None)

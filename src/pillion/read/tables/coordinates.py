@@ -18,6 +18,7 @@ from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 
+_DEGREES, _PLANE = ["lon", "lat"], ["x", "y"]
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _PAIR = regex(rf"[(\[]? ?({_NUMBER}) ?[,;] ?({_NUMBER})(?: ?[,;] ?({_NUMBER}))? ?[)\]]?")
 _WKT = regex(rf"(?i)(?:srid=\d+;)?point ?z? ?\(({_NUMBER}) ({_NUMBER})(?: {_NUMBER})?\)")
@@ -31,12 +32,11 @@ class Coordinates(NamedTuple):
 
 
 def has_coordinates(table: Table, prefix: str) -> bool:
-    return any(_pairs_in(table, prefix)) or prefix + "latlon" in table
+    return any(_has(table, prefix, axes) for axes in (_DEGREES, _PLANE, ["latlon"]))
 
 
-def _pairs_in(table: Table, prefix: str) -> list[bool]:
-    """Whether there are both of lat and lon, and both of x and y."""
-    return [all(prefix + axis in table for axis in pair) for pair in (("lat", "lon"), ("x", "y"))]
+def _has(table: Table, prefix: str, axes: list[str]) -> bool:
+    return all(prefix + axis in table for axis in axes)
 
 
 def parse_point(text: str, is_lonlat: bool) -> list[float] | None:
@@ -53,15 +53,15 @@ def read_coordinates(
     table: Table, prefix: str, on_earth: bool | None, wants_z: bool, reading: Reading
 ) -> Coordinates:
     """One end's coordinates: in degrees if `on_earth`; None leaves that to the table."""
-    if any(pairs := _pairs_in(table, prefix)):
-        is_lonlat = _is_on_earth(table, prefix, on_earth)
-        axes = ["lon", "lat"] if is_lonlat and pairs[0] else ["x", "y"]
-        if is_lonlat and not table.header and axes[0] == "x":
-            axes.reverse()
-        roles = [prefix + axis for axis in axes]
-        if wants_z and not is_lonlat and prefix + "z" in table:
-            has_z = any(map(str.strip, table.cells(table.found[prefix + "z"][0])))
-            roles += [prefix + "z"] if has_z else []
+    has_degrees, has_plane = _has(table, prefix, _DEGREES), _has(table, prefix, _PLANE)
+    if has_degrees or has_plane:
+        is_lonlat = _is_on_earth(table.name, has_degrees, has_plane, on_earth)
+        roles = [prefix + axis for axis in (_DEGREES if is_lonlat and has_degrees else _PLANE)]
+        if is_lonlat and not table.header and not has_degrees:
+            roles.reverse()  # without a header, latitude comes first
+        z = table.found.get(prefix + "z")
+        if wants_z and not is_lonlat and z and any(map(str.strip, table.cells(z[0]))):
+            roles.append(prefix + "z")
         columns, titles = list(map(table.column, roles)), list(map(table.title, roles))
         units = ["" if is_lonlat else table.unit(role) for role in roles]
     else:
@@ -107,16 +107,15 @@ def check_bounds(
         reading.fault(where(at), f"{what} is {rows[at, axis]:.15g}, beyond ±{bounds[axis]:,}{hint}")
 
 
-def _is_on_earth(table: Table, prefix: str, wanted: bool | None) -> bool:
-    has_degrees, has_plane = _pairs_in(table, prefix)
+def _is_on_earth(name: str, has_degrees: bool, has_plane: bool, wanted: bool | None) -> bool:
     if wanted is None and has_degrees and has_plane:
         raise InputError(
-            f"{table.name}: there are both x, y and lat, lon; "
+            f"{name}: there are both x, y and lat, lon; "
             "choose with --metric euclidean or --metric great-circle"
         )
     if wanted is False and not has_plane:
         raise InputError(
-            f"{table.name}: lat and lon mean great-circle metres, "
+            f"{name}: lat and lon mean great-circle metres, "
             "and go with no other --metric and no x and y"
         )
     return has_degrees if wanted is None else wanted
@@ -133,7 +132,8 @@ def _split_pairs(table: Table, role: str, on_earth: bool | None) -> tuple[list[l
         else:
             cell = cell.strip("()[] ")
             halves = re.split(r" ?[,;]? +|;" if re.search("[ ;]", cell) else ",", cell, maxsplit=1)
-            pairs.append([*halves, ""][:2][:: 1 if is_lon_first or on_earth is False else -1])
+            first, second, *_ = *halves, ""
+            pairs.append([first, second] if is_lon_first or on_earth is False else [second, first])
     if on_earth is None:
         on_earth = not is_wkt or not any(re.match("-?[0-9]{4}", half) for p in pairs for half in p)
     return [[pair[axis] for pair in pairs] for axis in (0, 1)], on_earth
@@ -150,14 +150,13 @@ def doubt_degrees(rows: Floats, where: str, reading: Reading) -> None:
 def _look_like_degrees(rows: Floats) -> bool:
     """Fractions within the bounds of the globe, further from its origin than from each other."""
     rows = rows[~np.isnan(rows).any(axis=1)]
-    if (
-        not len(rows)
-        or rows.shape[1] > 2
-        or not any((np.abs(rows) <= b).all() for b in ((180, 90), (90, 180)))
-    ):
+    if not len(rows) or rows.shape[1] > 2:
         return False
+    is_within = any((np.abs(rows) <= bounds).all() for bounds in ((180, 90), (90, 180)))
     is_fine = np.mean(np.abs(rows * 10 - np.rint(rows * 10)) > 1e-6) >= 0.25
-    return bool(is_fine and np.abs(rows.mean(axis=0)).max() > np.ptp(rows, axis=0).max())
+    return bool(
+        is_within and is_fine and np.abs(rows.mean(axis=0)).max() > np.ptp(rows, axis=0).max()
+    )
 
 
 def warn_of_strays(lonlat: Floats, describe: Callable[[int], tuple[str, str]]) -> None:
@@ -168,14 +167,12 @@ def warn_of_strays(lonlat: Floats, describe: Callable[[int], tuple[str, str]]) -
     middle = np.median(lonlat[is_real], axis=0)
     away, swapped = (np.abs(rows - middle).max(axis=1) for rows in (lonlat, lonlat[:, ::-1]))
     is_far = away > max(2, 4 * float(np.median(away[is_real])))
+    is_swapped = is_real & (3 * swapped < away)
     for rows, cause in (
-        (is_null & is_far, "lies at latitude 0, longitude 0, far from the rest; is that meant?"),
-        (
-            is_real & is_far & (3 * swapped < away),
-            "lies far from the rest; are its latitude and longitude swapped?",
-        ),
+        (is_null, "lies at latitude 0, longitude 0, far from the rest; is that meant?"),
+        (is_swapped, "lies far from the rest; are its latitude and longitude swapped?"),
     ):
-        found = np.flatnonzero(rows).tolist()
+        found = np.flatnonzero(rows & is_far).tolist()
         for at in found[:5]:
             where, name = describe(at)
             more = f" ({len(found) - 5:,} more are like it)" if found[5:] and at == found[4] else ""

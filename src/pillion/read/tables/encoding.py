@@ -3,8 +3,10 @@
 import os
 import re
 import unicodedata
+from collections.abc import Callable
 
 from pillion.model.errors import InputError
+from pillion.read.patterns import regex
 from pillion.read.source import decode_as, decode_marked, read_bytes
 from pillion.read.tables.reading import Reading, quoted
 
@@ -28,8 +30,11 @@ _WESTERN = (
     "áðéíóúýþæö",
 )
 _ALPHABETS = {"cp1252": _WESTERN, "cp1250": _CENTRAL, "iso8859-2": _CENTRAL}
-_WORD = re.compile(r"[^\x00-\x40\x5b-\x60\x7b-\x7f\xa0–—„“”‘’«»°€…]+")
+_WORD = regex(r"[^\x00-\x40\x5b-\x60\x7b-\x7f\xa0–—„“”‘’«»°€…]+")
+_Spellings = dict[str, set[str]]
+"""The accented words of a text, by the code page that gives them."""
 _SAMPLE = 2**20
+"""So many bytes have words enough to tell a spelling."""
 
 
 def decode(data: bytes, name: str, reading: Reading) -> str:
@@ -58,9 +63,7 @@ def _code_page(data: bytes, name: str, reading: Reading) -> str:
         raise InputError(f"{name}: its encoding cannot be told; name it with --encoding")
     if len(spellings) > 1:
         known = _words(" ".join(reading.names)).union(*map(_certain_words, reading.paths))
-        spellings = _best(
-            {page: -len(words & known) for page, words in spellings.items()}, spellings
-        )
+        spellings = _best(spellings, lambda words, _: -len(words & known))
     (page, words), *others = spellings.items()
     if others:
         other, other_words = others[0]
@@ -77,19 +80,19 @@ def _code_page(data: bytes, name: str, reading: Reading) -> str:
     return page
 
 
-def _likeliest(data: bytes) -> dict[str, set[str]]:
-    """The code pages that give the best spelling, each with its accented words."""
-    spellings: dict[str, set[str]] = {}
+def _likeliest(data: bytes) -> _Spellings:
+    spellings: _Spellings = {}
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
     for page in _ALPHABETS:
         text = sample.decode(page, errors="replace")
         if not re.search("[\x80-\x9f\ufffd]", text) and _words(text) not in spellings.values():
             spellings[page] = _words(text)
-    return _best({page: _misfits(words, page) for page, words in spellings.items()}, spellings)
+    return _best(spellings, _misfits)
 
 
-def _best(faults: dict[str, int], spellings: dict[str, set[str]]) -> dict[str, set[str]]:
-    return {page: spellings[page] for page in faults if faults[page] == min(faults.values())}
+def _best(spellings: _Spellings, faults: Callable[[set[str], str], int]) -> _Spellings:
+    counts = {page: faults(words, page) for page, words in spellings.items()}
+    return {page: spellings[page] for page in counts if counts[page] == min(counts.values())}
 
 
 def _words(text: str) -> set[str]:

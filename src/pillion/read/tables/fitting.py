@@ -1,26 +1,30 @@
-"""Columns that say which vehicle may take which load: equipment, sizes and availability."""
+"""Which vehicle may take which load, and which comes first: equipment, sizes and priorities."""
 
 import re
 from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Floats
+from pillion.model.arrays import Floats, Ints, ints
 from pillion.model.fleet import EITHER
+from pillion.model.limits import MAX_PRIORITY
 from pillion.read.clock.durations import Unreadable
-from pillion.read.patterns import regex
-from pillion.read.tables.content import BLANKS, availability_of
+from pillion.read.patterns import by_word, regex
+from pillion.read.tables.content import BLANKS, availability_of, priority_of
 from pillion.read.tables.headers import plain
 from pillion.read.tables.names import folded
 from pillion.read.tables.numbers import NumberReader
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.times import parsed
+from pillion.read.tables.vocabulary import TONNES
 
 _NOTHING = frozenset("- no none false nie brak nein keine non aucun ninguno".split())
 _WORD = regex(r"[^\s,;|/+&]*[^\s,;|/+&.]")
 _OR = regex(r" (?:or|oder|lub|albo|ou|o) ")
 _AND = regex(r" (?:and|und|oraz|et) ")
+_STEP = 10
+"""A word counts for so many loads of the one below it: about as many as a shift carries."""
 
 
 class _Measure(NamedTuple):
@@ -29,26 +33,22 @@ class _Measure(NamedTuple):
     """To the kind's smallest unit. 0 for a word that names no unit."""
 
 
-_MEASURES = {
-    word: measure
-    for measure, words in {
+_MEASURES = by_word(
+    {
         _Measure("weight"): "weight payload mass gewicht nutzlast waga masa ladownosc poids peso",
         _Measure("weight", 1): "kg kgs kilos",
         _Measure("weight", 0.45359237): "lb lbs pounds",
-        _Measure("weight", 1000): "t to ton tons tonne tonnes tonnen tony tonnage toneladas",
+        _Measure("weight", 1000): f"{TONNES} to",
         _Measure("volume"): "volume volumen objetosc",
         _Measure("volume", 1): "l litres liters liter litry",
         _Measure("volume", 1000): "m3 cbm",
         _Measure("length", 1): "m ldm metres meters",
         _Measure("length", 0.3048): "ft feet",
-        _Measure(
-            "people", 1
-        ): "seats seat passengers passenger pax people persons sitze sitzplatze "
-        "personen fahrgaste miejsca pasazerowie osob places passagers plazas pasajeros",
+        _Measure("people", 1): "seats seat passengers passenger pax people persons sitze "
+        "sitzplatze personen fahrgaste miejsca pasazerowie osob places passagers plazas pasajeros",
         _Measure("pallets", 1): "pallets pallet plt plts paletten palety palet palettes palets",
-    }.items()
-    for word in words.split()
-}
+    }
+)
 _WITH_WORD = regex(r"(.*[0-9]) ?([a-z][a-z0-9]*)\.?")
 
 
@@ -118,9 +118,8 @@ def read_sizes(orders: Table, vehicles: Table, reading: Reading) -> Sizes | None
     capacities, capacity_unit = _measures(vehicles, "capacity", reading)
     if size_unit.factor and capacity_unit.factor:
         if size_unit.kind != capacity_unit.kind:
-            reading.fault(
-                orders.name, f"{titles} measure {size_unit.kind} and {capacity_unit.kind}"
-            )
+            cause = f"{titles} measure {size_unit.kind} and {capacity_unit.kind}"
+            reading.fault(orders.name, cause)
         sizes = np.round(sizes * size_unit.factor / capacity_unit.factor, 9)
     else:
         largest = [np.nanmax(each, initial=0) for each in (sizes, capacities)]
@@ -151,9 +150,45 @@ def _measures(table: Table, role: str, reading: Reading) -> tuple[Floats, _Measu
     if unit == _MEASURES["lb"]:  # where pounds are used, 44,000 is no decimal
         cells = [re.sub(r"(?<=\d),(?=\d{3}\b)", "", c) if "," in c else c for c in cells]
     # No cell converts to a unit of "size", so one that has a stray unit is refused.
-    numbers = NumberReader(reading, table.separator, "size").read(
-        cells, table.where, role, blanks=BLANKS
-    )
+    reader = NumberReader(reading, table.separator, "size")
+    numbers = reader.read(cells, table.where, role, blanks=BLANKS)
     for row in np.flatnonzero(numbers < 0).tolist():
         reading.fault(table.where(row), f"the {role} {quoted(cells[row])} is negative")
     return np.round(numbers * factors, 9), unit
+
+
+def read_priorities(orders: Table, reading: Reading) -> Ints | None:
+    """None where all are 0. The lowest becomes 0, since a load below that would be left."""
+    cells = [cell or 0 for cell in parsed(orders, "priority", _priority, reading)]
+    numbers = {0, *(cell for cell in cells if isinstance(cell, int))}
+    lift = (1 if "low" in cells else 0) - min(numbers)
+    values: dict[int | str, int] = {"low": 0} | {number: number + lift for number in numbers}
+    for word in (word for word in ("high", "urgent", "critical") if word in cells):
+        values[word] = min(max(1, _STEP * max(values.values())), MAX_PRIORITY)
+    if max(numbers) + lift > MAX_PRIORITY:
+        reading.fault(orders.name, f"the priorities lie more than {MAX_PRIORITY:,} apart")
+    priorities = ints([values[cell] for cell in cells])
+    if not priorities.any():
+        return None
+    title, at = orders.title("priority"), orders.used["priority"]
+    is_ranked = all(isinstance(cell, int) for cell in cells) and min(numbers - {0}, default=0) == 1
+    if is_ranked and max(numbers) > 1 and "priority" not in {title.lower(), *orders.flagged}:
+        sentence = (
+            f"in {quoted(title)}, {max(numbers)} goes before 1; confirm that with "
+            f"{orders.flag('priority', at, is_shared=False)}, or if 1 is the most urgent, "
+            "write urgent, high, normal and low"
+        )
+        reading.doubt(orders.doubt(at, sentence, ["priority"]))
+    note = f"{orders.name}: in {quoted(title)}, higher goes first"
+    if any(values[cell] != cell for cell in set(cells)):
+        written = zip(priorities.tolist(), orders.column("priority"), strict=True)
+        examples = sorted({value: cell.strip() or "blank" for value, cell in written}.items())
+        note += "; " + ", ".join(f"{cell} counts as {value:,}" for value, cell in examples[:5])
+    reading.notes.append(note)
+    return priorities
+
+
+def _priority(cell: str, _: str) -> int | str:
+    if (priority := priority_of(cell)) is None:
+        raise Unreadable("is not a whole number, or a word such as urgent, high, normal or low")
+    return priority

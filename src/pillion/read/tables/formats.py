@@ -9,17 +9,15 @@ from pillion.read.source import check_size
 
 _EXPORT = "save its table as CSV or xlsx"
 _UNPACK = "unpack it first"
+_FRAME = "save it as CSV, or in Python pass its DataFrame"
 _OSM = "an OpenStreetMap extract", "give it as --osm FILE"
 _BY_START = {
     rb"%PDF": ("a PDF document", _EXPORT),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": ("a picture", _EXPORT),
     rb"\x1f\x8b": ("a gzip archive", _UNPACK),
-    rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": (
-        "a compressed archive",
-        _UNPACK,
-    ),
-    rb"PAR1[\0-\x1f]": ("a Parquet file", "save it as CSV, or in Python pass its DataFrame"),
-    rb"ARROW1\0": ("an Arrow file", "save it as CSV, or in Python pass its DataFrame"),
+    rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd": ("a compressed archive", _UNPACK),
+    rb"PAR1[\0-\x1f]": ("a Parquet file", _FRAME),
+    rb"ARROW1\0": ("an Arrow file", _FRAME),
     rb"SQLite format 3\0": ("an SQLite database or a GeoPackage", "export it as CSV or GeoJSON"),
     rb"\0\0\x27\x0a": ("a shapefile", "export it as GeoJSON or CSV"),
     rb"\x93NUMPY": ("a NumPy array", "save it as CSV, or in Python pass it to Matrix"),

@@ -5,21 +5,15 @@ import unicodedata
 from functools import lru_cache
 
 from pillion.model.units import SECONDS, UNITS
-from pillion.read.patterns import regex
-from pillion.read.tables.vocabulary import (
-    CURRENCIES,
-    FILLERS,
-    FROM_SIDE,
-    JOINED,
-    MEANINGS,
-    TO_SIDE,
-    Role,
-)
+from pillion.read.patterns import by_word, regex
+from pillion.read.tables import vocabulary
+from pillion.read.tables.vocabulary import CURRENCIES, FROM_SIDE, TO_SIDE, Kind, Role
 
-BY_MEANING, WEAK, STRONG, EXACT = 1, 3, 4, 5
-"""Degrees of fit. One less than WEAK is a weak word among fillers."""
+BY_MEANING, AMONG_FILLERS, WEAK, STRONG, EXACT = range(1, 6)
+"""Degrees of fit: a pattern; a weak word among fillers, and alone; a strong word, likewise."""
 
-_MEANING = {word: meaning for meaning, words in MEANINGS.items() for word in words.split()}
+_MEANING = by_word(vocabulary.MEANINGS)
+_WORD = regex(r"[^\W_]+")
 _SHORT_PARTS = frozenset(["to", "id", "pu", "do", "at", "x", "y", "z"])
 _SIDES = {"from": set(FROM_SIDE.split("|")), "to": set(TO_SIDE.split("|"))}
 _OF_A_PLACE = {"other", "address", "town", "number", "postcode", "street", "home", "load"}
@@ -37,35 +31,49 @@ def plain(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def plain_words(text: str) -> list[str]:
+    return _WORD.findall(plain(text))
+
+
+def _spaced(header: str) -> str:
+    """A header made plain, with `PickupTime` as two words."""
+    return plain(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header[:80]))
+
+
 @lru_cache(maxsize=4096)
-def words_of(header: str) -> tuple[tuple[str, ...], str]:
-    """A header's words without accents or brackets, and its unit."""
-    text = plain(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header[:80]))
-    every = re.findall(r"[^\W_]+", text)
-    words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", text)) or every
+def words_of(header: str) -> tuple[str, ...]:
+    """A header's plain words, without those in brackets."""
+    text = _spaced(header)
+    return tuple(_WORD.findall(re.sub(r"\(.*?\)|\[.*?\]", " ", text)) or _WORD.findall(text))
+
+
+def one_word(header: str) -> str:
+    return "".join(words_of(header))
+
+
+@lru_cache(maxsize=4096)
+def unit_of(header: str) -> str:
+    words = _WORD.findall(text := _spaced(header))
     # In "distance in km" and "dock in", the word is no inch.
-    units = [UNITS[w] for w in every if w in UNITS and (w != "in" or re.search(r"[(\[]in\W", text))]
-    return tuple(words), units[-1] if units else ""
+    units = [UNITS[w] for w in words if w in UNITS and (w != "in" or re.search(r"[(\[]in\W", text))]
+    return units[-1] if units else ""
 
 
 @lru_cache(maxsize=4096)
 def meanings_of(header: str) -> frozenset[str]:
-    words, unit = words_of(header)
-    parts = [part for word in words for part in re.findall(r"\d+|\D+", word)]
+    parts = [part for word in words_of(header) for part in re.findall(r"\d+|\D+", word)]
     if parts[:1] == ["del"]:  # as in Del Time; later in a header it is Spanish
         parts[0] = "delivery"
     for at in reversed(range(len(parts) - 1)):
-        if joined := JOINED.get((parts[at], parts[at + 1] if at + 1 < len(parts) else "")):
+        if joined := vocabulary.JOINED.get(
+            (parts[at], parts[at + 1] if at + 1 < len(parts) else "")
+        ):
             parts[at : at + 2] = [joined]
-    found = {
-        meaning
-        for part in parts
-        if part not in UNITS or part in _MEANING
-        for meaning in _split(part)
-    }
+    parts = [part for part in parts if part in _MEANING or part not in UNITS]
+    found = {meaning for part in parts for meaning in _split(part)}
     if "date" in found and found & {"time", "clock"}:
         found = found - {"date", "time"} | {"clock"}
-    if unit in SECONDS and "clock" not in found:
+    if unit_of(header) in SECONDS and "clock" not in found:
         found = found - {"time"} | {"duration"}
     return frozenset(found - {""})
 
@@ -85,9 +93,8 @@ def _split(word: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _spellings(header: str) -> tuple[str, str]:
     """The header as one word: whole, and without fillers and units."""
-    words = words_of(header)[0]
-    core = [word for word in words if word not in FILLERS]
-    return "".join(words), "".join(word for word in core if word not in UNITS) or "".join(core)
+    core = [word for word in words_of(header) if word not in vocabulary.FILLERS]
+    return one_word(header), "".join(word for word in core if word not in UNITS) or "".join(core)
 
 
 def fit(header: str, role: Role) -> int:
@@ -96,8 +103,12 @@ def fit(header: str, role: Role) -> int:
     if whole in role.strong or bare in role.strong:
         return EXACT if whole in role.strong else STRONG
     if whole in role.weak or bare in role.weak:
-        return WEAK - (whole not in role.weak)
+        return WEAK if whole in role.weak else AMONG_FILLERS
     return BY_MEANING if meanings_of(header) in role.patterns else 0
+
+
+def best_fit(header: str, kind: Kind) -> int:
+    return max(fit(header, role) for role in kind.roles.values())
 
 
 def currency_in(text: str) -> str:

@@ -3,20 +3,29 @@
 import re
 
 from pillion.read.clock.breaks import looks_like_breaks
-from pillion.read.tables.content import Known, Sample
+from pillion.read.clock.looks import is_readable
+from pillion.read.clock.numerals import is_serial
+from pillion.read.patterns import regex
+from pillion.read.tables import vocabulary
+from pillion.read.tables.content import Known, Sample, availability_of, is_number, priority_of
 from pillion.read.tables.grid import Row
-from pillion.read.tables.headers import EXACT, STRONG, fit, meanings_of, plain, rate_unit, words_of
-from pillion.read.tables.vocabulary import (
-    AMOUNTS,
-    DEPARTURES,
-    NOT_COUNTS,
-    ORDERS,
-    RARELY_COUNTS,
-    RATES,
-    VEHICLES,
-    Holds,
-    Kind,
+from pillion.read.tables.headers import (
+    BY_MEANING,
+    EXACT,
+    STRONG,
+    fit,
+    meanings_of,
+    one_word,
+    plain,
+    rate_unit,
+    words_of,
 )
+from pillion.read.tables.vocabulary import NOT_COUNTS, ORDERS, RATES, VEHICLES, Holds, Kind
+
+_PAIR = regex(r"(?i)point|[(\[]? ?[-+]?[0-9][^a-df-mo-rt-vx-z]*[,; ] ?[-+]?[0-9]")
+_FRACTION = regex(r"[.,](?!0*$|[0-9]{3}\b)")
+_HANDLING = ("loadtime", "unloadtime")
+"""Headers that stand over durations as often as over times of day."""
 
 
 class Judge:
@@ -30,8 +39,8 @@ class Judge:
             return fits >= STRONG or per == RATES[role]
         if self._kind is VEHICLES and per in RATES.values():
             return False
-        if self._kind is VEHICLES and _one_word(header) == "late":  # a delay, unless beside Early
-            is_finish = "early" in map(_one_word, self._header)
+        if self._kind is VEHICLES and one_word(header) == "late":  # a delay, unless beside Early
+            is_finish = "early" in map(one_word, self._header)
             return role == ("finish" if is_finish else "late")
         if holds is Holds.PLACE:
             return self._holds_places(header, sample)
@@ -40,32 +49,33 @@ class Judge:
             return not is_count and (fits >= STRONG or not sample.are_moments)
         if holds is Holds.COUNT:
             return self._holds_counts(column, fits)
-        if holds is Holds.MOMENT and _one_word(header) in ("after", "before"):
+        if holds is Holds.MOMENT and one_word(header) in ("after", "before"):
             return not self._names_rows(sample) and sample.have_digits
         if holds is Holds.POINT:
-            return sample.are_pairs
-        if role in ("start", "finish"):
-            return sample.have_digits or fits == EXACT
+            return sample.mostly(_PAIR.match)
+        is_figure = fits == EXACT or sample.have_digits
+        if role in ("start", "finish", "price"):
+            return is_figure and not (role == "price" and per)
         if role in ("hours", "shift"):
-            return sample.have_ranges == (role == "hours") and (fits == EXACT or sample.have_digits)
+            return is_figure and sample.have_ranges == (role == "hours")
         if role == "breaks":
             return fits >= STRONG or sample.share(looks_like_breaks) > 0.5
         if role == "priority":
-            return sample.are_priorities
-        if role == "price":
-            return not per and (fits == EXACT or sample.have_digits)
+            return sample.mostly(lambda cell: priority_of(cell) is not None)
         if role == "bays":
-            return sample.are_numbers or _one_word(header) == role
+            return sample.are_numbers or one_word(header) == role
         if role == "available":
-            return sample.are_availabilities
+            return not sample.are_numbers and sample.mostly(
+                lambda c: availability_of(c) is not None
+            )
         if role in ("size", "capacity", "duration"):
-            return sample.have_digits and (role != "duration" or not sample.have_ranges)
-        if _one_word(header) in ("loadtime", "unloadtime") and self._is_on_clock(column):
+            return sample.have_digits and not (role == "duration" and sample.have_ranges)
+        if one_word(header) in _HANDLING and self._is_on_clock(column):
             return holds is Holds.MOMENT
-        if _one_word(header) == role.replace("_", ""):
+        if one_word(header) == role.replace("_", ""):
             return True
         if holds is Holds.COORDINATE:
-            return fits > 1 or sample.have_digits
+            return fits > BY_MEANING or sample.have_digits
         if holds is Holds.DURATION:
             return sample.have_digits and not sample.are_times_of_day
         return holds is not Holds.MOMENT or _holds_moments(role, header, sample)
@@ -98,18 +108,21 @@ class Judge:
         """Weights and money are no numbers of trips."""
         header, sample = self._header[column], self._samples[column]
         words = set(re.findall(r"[^\W_]+|[€$£]", plain(header[:80])))
-        has_units = self._kind is ORDERS and any(each.are_measures for each in self._samples)
-        if words & NOT_COUNTS or (words & AMOUNTS and has_units):
+        has_units = self._kind is ORDERS and any(each.mostly(_is_measure) for each in self._samples)
+        if words & NOT_COUNTS or (words & vocabulary.AMOUNTS and has_units):
             return False
-        if self._kind is ORDERS and fits < STRONG and words & RARELY_COUNTS:
+        if self._kind is ORDERS and fits < STRONG and words & vocabulary.RARELY_COUNTS:
             counts = [int(cell) for cell in sample.cells if re.fullmatch("[1-9][0-9]?", cell)]
             is_numbering = "number" in words and (not column or counts == sorted(set(counts)))
             return 0 < len(counts) == len(sample.cells) and not is_numbering
+        are_whole = sample.are_numbers and not any(
+            map(_FRACTION.search, filter(is_number, sample.values))
+        )
         if "amount" in words:  # mostly money
-            return len(words) == 1 and sample.are_whole and max(map(len, sample.cells)) < 3
+            return len(words) == 1 and are_whole and max(map(len, sample.cells)) < 3
         if words & {"volume", "flow"}:  # in transport models, the trips between two zones
-            return any("zone" in words_of(other)[0] for other in self._header)
-        return fits >= STRONG or sample.are_whole
+            return any("zone" in words_of(other) for other in self._header)
+        return fits >= STRONG or are_whole
 
 
 def _holds_moments(role: str, header: str, sample: Sample) -> bool:
@@ -121,14 +134,23 @@ def _holds_moments(role: str, header: str, sample: Sample) -> bool:
     if role == "arrival" and sample.have_ranges:
         return False
     if meanings & {"load", "loading", "unloading"} and "time" in meanings:
-        return sample.are_times_of_day and _one_word(header) not in ("loadtime", "unloadtime")
+        return sample.are_times_of_day and one_word(header) not in _HANDLING
     if role.endswith("date"):
-        return sample.are_dates
+        return sample.mostly(_is_date)
     # Under a bare Time, numbers may be durations; under a bare Pickup, places.
     says_time = bool(meanings & {"time", "clock"}) and meanings != {"time"}
-    says_time = says_time or role == "arrival" or _one_word(header) in DEPARTURES
-    return sample.are_times or (says_time and sample.are_long_numbers)
+    says_time = says_time or role == "arrival" or one_word(header) in vocabulary.DEPARTURES
+    # 830, 8.3 and 46086 are too long to count anything.
+    return sample.are_times or (says_time and sample.mostly(lambda c: is_number(c) and len(c) > 2))
 
 
-def _one_word(header: str) -> str:
-    return "".join(words_of(header)[0])
+def _is_date(cell: str) -> bool:
+    """Weekdays, 5.3, 20260305 and a spreadsheet's date numbers are dates too."""
+    if is_serial(cell) or re.fullmatch(r"\d\d?[-.]\d\d?", cell):
+        return True
+    return is_readable(cell) and (len(cell) >= 8 or not is_number(cell))
+
+
+def _is_measure(cell: str) -> bool:
+    """Whether the cell is a unit of weight, volume or money."""
+    return (len(cell) > 1 and plain(cell) in NOT_COUNTS) or cell == "t"

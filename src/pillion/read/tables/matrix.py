@@ -14,7 +14,7 @@ from pillion.model.units import METRES, SECONDS
 from pillion.read.patterns import regex
 from pillion.read.tables.content import NO_WAY_WORDS, is_number
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Number, cell_at, used_width
-from pillion.read.tables.headers import words_of
+from pillion.read.tables.headers import unit_of
 from pillion.read.tables.layout import find_table
 from pillion.read.tables.mentions import Mentions
 from pillion.read.tables.names import UNKNOWN, Names
@@ -22,11 +22,12 @@ from pillion.read.tables.numbers import NumberReader, read_seconds
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.roads import Need, read_ends, read_measures, read_times
 from pillion.read.tables.routers import RouterGrid
-from pillion.read.tables.square import is_list_of_pairs, square_layout
+from pillion.read.tables.square import SquareLayout, is_list_of_pairs, square_layout
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import TIMES, Kind
 
 _MARK = regex(r"[9.]+|10+|32767|65535|2147483647|4294967295")
+"""Numbers that programs write for no way."""
 
 
 class Square(NamedTuple):
@@ -64,11 +65,8 @@ class SquareReader:
     def _unlabelled(self, grid: Grid, size: int, own: list[str]) -> Names:
         """Places count from 0, unless the orders know them by the names of a list as long."""
         options = {"count from 0": [str(at) for at in range(size)]}
-        for how, labels in (
-            ("are its addresses", own),
-            ("are those of --places, in order", self._listed),
-        ):
-            options |= {how: labels} if len(set(labels)) == size == len(labels) else {}
+        lists = {"are its addresses": own, "are those of --places, in order": self._listed}
+        options |= {how: each for how, each in lists.items() if len(set(each)) == size == len(each)}
         how = max(options, key=lambda how: self._mentions.share_among(options[how]))
         self._reading.notes.append(f"{grid.name}: it has no labels, so its places {how}")
         return Names.of(options[how], grid.name, self._reading)
@@ -80,11 +78,10 @@ class SquareReader:
         if (either := seconds if lengths is None else lengths) is None:
             raise InputError(f"{grid.name}: it has no durations; ask the router for them")
         names = self._unlabelled(grid, len(either), grid.addresses)
+        places = names.places
 
         def where(row: int, column: int) -> str:
-            return (
-                f"{grid.name}, from {quoted(names.places[row])} to {quoted(names.places[column])}"
-            )
+            return f"{grid.name}, from {quoted(places[row])} to {quoted(places[column])}"
 
         if guessed := [pair for pair in grid.guessed if 0 <= min(pair) <= max(pair) < len(either)]:
             self._reading.doubt(
@@ -114,9 +111,8 @@ class SquareReader:
             for at in np.flatnonzero((values < before) | (values > before)).tolist():
                 line = table.lines[firsts[inverse[at]]]
                 advice = "keep one; a trip's own time goes in the orders' column 'duration'"
-                reading.fault(
-                    table.where(at), f"this pair has another entry in row {line}; {advice}"
-                )
+                cause = f"this pair has another entry in row {line}; {advice}"
+                reading.fault(table.where(at), cause)
             square = np.full(size * size, np.nan)
             square[keys] = values
             return square.reshape(size, size)
@@ -128,7 +124,7 @@ class SquareReader:
 
     def _square(self, grid: Grid, kind: Kind) -> Square:
         reading = self._reading
-        top, labels_at, header = square_layout(grid, self._mentions)
+        top, labels_at, header = layout = square_layout(grid, self._mentions)
         rows = grid.rows[top:]
         if len(rows) > MAX_TABLE_PLACES:
             raise _too_many(grid.name)
@@ -139,11 +135,11 @@ class SquareReader:
         if labels_at is not None:
             names = Names(f"the rows of {grid.name}", reading)
             positions = names.define([cell_at(row, labels_at) for row in rows], row_at)
-            order = _columns_of(names, positions, header, labels_at, row_at, reading)
+            order = _columns_of(names, positions, layout, grid, reading)
         elif any(header):
             names = Names(f"the header of {grid.name}", reading)
             positions = names.define(header, lambda _: grid.where(top - 1))
-            order = _columns_of(names, positions, header, None, row_at, reading)
+            order = _columns_of(names, positions, layout, grid, reading)
         else:
             names, order = self._unlabelled(grid, len(rows), []), list(range(len(rows)))
         size, needed = len(rows), max(order) + 1
@@ -165,7 +161,7 @@ class SquareReader:
         def cell_where(cell: int) -> str:
             return where(*divmod(cell, size))
 
-        unit = "" if labels_at is None else words_of(header[labels_at])[1]
+        unit = "" if labels_at is None else unit_of(header[labels_at])
         lengths = seconds = None
         if kind is TIMES:
             if unit in METRES:
@@ -182,20 +178,19 @@ class SquareReader:
 
 
 def _columns_of(
-    names: Names, positions: Ints, header: list[str], labels_at: int | None,
-    row_at: Callable[[int], str], reading: Reading,
-) -> list[int]:  # fmt: skip
+    names: Names, positions: Ints, layout: SquareLayout, grid: Grid, reading: Reading
+) -> list[int]:
     """The column of each place. One that no row is named after is left out."""
     columns: list[list[int]] = [[] for _ in names.places]
-    for column, label in enumerate(header):
-        if column != labels_at and (position := names.match(label)) != UNKNOWN:
+    for column, label in enumerate(layout.header):
+        if column != layout.labels_at and (position := names.match(label)) != UNKNOWN:
             columns[position].append(column)
     seen = {UNKNOWN}
     for at, position in enumerate(positions.tolist()):
         if position != UNKNOWN and (position in seen or len(columns[position]) != 1):
             count = len(columns[position]) or "no"
             cause = "has a row already" if position in seen else f"has a row, but {count} columns"
-            reading.fault(row_at(at), f"{quoted(names.places[position])} {cause}")
+            reading.fault(grid.where(layout.top + at), f"{quoted(names.places[position])} {cause}")
         seen.add(position)
     reading.stop_at_faults()
     return [each[0] for each in columns]

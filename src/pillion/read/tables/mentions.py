@@ -8,7 +8,7 @@ from pillion.read.tables.coordinates import parse_point
 from pillion.read.tables.grid import WIDEST, Grid
 from pillion.read.tables.headers import is_on_side
 from pillion.read.tables.layout import find_layout
-from pillion.read.tables.names import folded, tidy
+from pillion.read.tables.names import name_key
 from pillion.read.tables.reading import Reading
 from pillion.read.tables.vocabulary import ORDERS
 
@@ -22,14 +22,13 @@ class Mentions:
         found = Chooser(header or [], rows, ORDERS, reading, None).choose()
         firsts = Sample(rows, found.get("from", [0])[0])
         is_pairs = firsts.share(lambda cell: parse_point(cell, True) is not None) > 0.5
-        self.has_points = is_pairs or any(
-            f"from_{axis}" in found for axis in ("lat", "x", "latlon")
-        )
+        self.has_points = is_pairs or bool(found.keys() & {"from_lat", "from_x", "from_latlon"})
         """Whether the orders bring coordinates of their own."""
         self.header = header
         columns = {*found.get("from", ()), *found.get("to", ())}
         for at, cell in enumerate((header or [])[:WIDEST]):
-            columns |= {at} if is_on_side(cell, "from") or is_on_side(cell, "to") else set()
+            if is_on_side(cell, "from") or is_on_side(cell, "to"):
+                columns.add(at)
         samples = [Sample(rows, at) for at in columns or range(len(header[:20]) if header else 2)]
         self._columns = [set(map(_key, each.cells)) for each in samples if each.cells]
         self._typed = set(map(_key, reading.names))
@@ -46,4 +45,4 @@ class Mentions:
 
 
 def _key(cell: str) -> str:
-    return folded(tidy(cell)).removesuffix(".0")
+    return name_key(cell).removesuffix(".0")

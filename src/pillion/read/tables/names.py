@@ -37,6 +37,11 @@ def folded(name: str) -> str:
     return name.lower() if name.isascii() else unicodedata.normalize("NFKC", name.casefold())
 
 
+def name_key(cell: str) -> str:
+    """The same for all spellings of a name that differ only in case, spaces or Unicode form."""
+    return folded(tidy(cell))
+
+
 def distinct_cells(cells: Sequence[str]) -> tuple[list[str], Ints]:
     """The cells without repeats, and for each cell which of those it is."""
     firsts: dict[str, int] = {}
@@ -47,12 +52,10 @@ def distinct_cells(cells: Sequence[str]) -> tuple[list[str], Ints]:
 def tidied(cells: list[str]) -> list[str]:
     """`tidy` for each. One look at them all mostly shows that nothing is to be done."""
     text = "|".join(cells)
-    is_tidy = (
-        text.isascii()
-        and text.isprintable()
-        and not any(gap in f"|{text}|" for gap in ("  ", "| ", " |"))
+    has_gaps = any(gap in f"|{text}|" for gap in ("  ", "| ", " |"))
+    return (
+        cells if text.isascii() and text.isprintable() and not has_gaps else list(map(tidy, cells))
     )
-    return cells if is_tidy else list(map(tidy, cells))
 
 
 class Names:

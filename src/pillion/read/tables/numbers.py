@@ -23,6 +23,7 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+_NUMERIC = b"-0123456789.,\n"
 _WITH_UNIT = regex(r"(.*[0-9]) ?([a-z]+)\.?", re.IGNORECASE)
 _SIXTIETHS = r"([0-5]?[0-9](?:[.,][0-9]+)?)"
 _MINUTES = regex(rf"([0-9]{{1,3}})° ?{_SIXTIETHS}['′] ?(?:{_SIXTIETHS}(?:[\"″]|''))? ?([NESW])")
@@ -56,9 +57,8 @@ class NumberReader:
         values = np.array([float(c) if type(c) is Number else chosen[c] for c in cells], np.float64)
         for at in np.flatnonzero(np.isnan(values)).tolist():
             if (cell := cells[at]).strip().casefold() not in blanks:
-                self._reading.fault(
-                    where(at), self._cause(cell.strip(), readings.get(cell, {}), what)
-                )
+                cause = self._cause(cell.strip(), readings.get(cell, {}))
+                self._reading.fault(where(at), f"the {what} {cause}")
         if len(units := sorted(set(self._suffixes.values()))) > 1 and not self._has_own_unit:
             for at in np.flatnonzero(np.abs(values) > 0).tolist():
                 if cells[at] not in self._suffixes:
@@ -71,10 +71,9 @@ class NumberReader:
         text, kinds = "\n".join(cells), set(map(type, cells))
         if len(kinds) > 1:  # a workbook's own numbers say nothing about its text
             return None
-        marks = [mark for mark in ".," if mark in text and kinds != {Number}]
-        if kinds != {Number} and (
-            text.encode(errors="replace").translate(None, b"-0123456789.,\n") or len(marks) > 1
-        ):
+        marks = [] if kinds == {Number} else [mark for mark in ".," if mark in text]
+        others = kinds != {Number} and text.encode(errors="replace").translate(None, _NUMERIC)
+        if others or len(marks) > 1:
             return None
         for mark in marks:
             is_clear = degrees or re.search(rf"\{mark}(?![0-9]{{3}}\b)", text)
@@ -92,9 +91,7 @@ class NumberReader:
         """The cell's value under each decimal mark that makes it a number."""
         text = " ".join(cell.split()).replace("−", "-").removeprefix("'")
         if degrees and (parts := _MINUTES.fullmatch(text)):
-            whole, minutes, seconds = (
-                float((n or "0").replace(",", ".")) for n in parts.groups()[:3]
-            )
+            whole, minutes, seconds = (float(n.replace(",", ".")) for n in parts.groups("0")[:3])
             sign = -1 if parts[4] in "SW" else 1
             return dict.fromkeys(".,", sign * (whole + minutes / 60 + seconds / 3600))
         size = 1.0
@@ -129,17 +126,17 @@ class NumberReader:
             return found.get(mark, np.nan)
         return next(iter(found.values())) if len(set(found.values())) == 1 else np.nan
 
-    def _cause(self, cell: str, found: dict[str, float], what: str) -> str:
+    def _cause(self, cell: str, found: dict[str, float]) -> str:
         if not cell:
-            return f"the {what} is missing"
+            return "is missing"
         if len(found) == 2:
             return (
-                f"the {what} {quoted(cell)} could be {found['.']:.15g} or {found[',']:.15g}; "
+                f"{quoted(cell)} could be {found['.']:.15g} or {found[',']:.15g}; "
                 "say which with --decimal point or --decimal comma"
             )
         unit = f" in {self.unit}" if self.unit in UNITS else ""
         rule = " with that --decimal mark" if found else unit
-        return f"the {what} {quoted(cell)} is not a number{rule}"
+        return f"{quoted(cell)} is not a number{rule}"
 
 
 def read_seconds(
@@ -157,7 +154,8 @@ def read_seconds(
             marked[cell] = float(exact)
     bare = ["" if cell in marked else cell for cell in cells] if marked else cells
     numbers = NumberReader(reading, separator).read(bare, where, "time", blanks=[*blanks, ""])
-    for at in np.flatnonzero(np.abs(numbers) > 0)[: not unit].tolist():
+    if not unit and (is_bare := np.abs(numbers) > 0).any():
+        at = int(np.argmax(is_bare))
         cause = "has no unit; say it with --time-unit s, min or h"
         reading.fault(where(at), f"the time {quoted(cells[at])} {cause}")
     seconds = numbers * SECONDS.get(unit, 1)

@@ -8,20 +8,13 @@ from typing import Any
 from pillion.model.errors import InputError
 from pillion.model.messages import warn
 from pillion.read.source import read_bytes, source_name
+from pillion.read.tables import records
 from pillion.read.tables.columns import is_header
 from pillion.read.tables.encoding import decode
 from pillion.read.tables.formats import refuse_binary, refuse_text, unzipped_kml
 from pillion.read.tables.grid import LOOK_AHEAD, Grid, Row, filled_cells, split_text
 from pillion.read.tables.headers import fit
 from pillion.read.tables.reading import Reading, listing, quoted
-from pillion.read.tables.records import (
-    frame_grid,
-    is_frame,
-    is_geo_xml,
-    json_grid,
-    parse_json,
-    xml_grid,
-)
 from pillion.read.tables.routers import router_grid
 from pillion.read.tables.vocabulary import (
     KINDS,
@@ -41,6 +34,7 @@ _LOOK_ALIKES = {
     "times": [ORDERS, PLACES],
     "vehicles": [ORDERS, PLACES, ROADS],
 }
+"""For each kind of table, the kinds whose sheets could be taken for it."""
 
 
 def is_path(source: object) -> bool:
@@ -49,9 +43,9 @@ def is_path(source: object) -> bool:
 
 def open_grid(source: Any, kind: Kind, reading: Reading, data: bytes | None = None) -> Grid:
     """The cells of a source. `data` is its file's content, if that has been read already."""
-    if is_frame(source):
+    if records.is_frame(source):
         name = f"the {kind.name} DataFrame"
-        grid = frame_grid(source, name, kind in (PLACES, MATRIX, TIMES))
+        grid = records.frame_grid(source, name, kind in (PLACES, MATRIX, TIMES))
     elif is_path(source):
         name = source_name(path := os.fsdecode(source))
         grid = _file_grid(read_bytes(path) if data is None else data, name, kind, reading)
@@ -80,14 +74,14 @@ def _file_grid(data: bytes, name: str, kind: Kind, reading: Reading) -> Grid:
         return grid
     refuse_binary(data, name)
     text = decode(data, name, reading)
-    if is_geo_xml(text):
-        return xml_grid(text, name)
+    if records.is_geo_xml(text):
+        return records.xml_grid(text, name)
     refuse_text(text, name)
     if tntp := re.match(r"(?s)\s*<NUMBER OF.{0,2000}<END OF METADATA>", text):
         text = "\n" * tntp[0].count("\n") + text[tntp.end() :]
-    if (parsed := parse_json(text, name)) is not None:
+    if (parsed := records.parse_json(text, name)) is not None:
         routed = router_grid(parsed, name) if kind in (MATRIX, TIMES) else None
-        return routed or json_grid(parsed, name, kind in (PLACES, VEHICLES))
+        return routed or records.json_grid(parsed, name, kind in (PLACES, VEHICLES))
     return split_text(text, name, 3 if kind in (ROADS, PLACES) else 2, heads)
 
 
@@ -111,21 +105,15 @@ def _choose_sheet(
         if not is_named and any(fit(grid.sheet, each.sheet_names) for each in KINDS.values()):
             is_other = True
         is_table = max(map(filled_cells, start)) > 1
-        return (
-            fits and is_named and not grid.is_hidden,
-            fits,
-            not is_other,
-            not grid.is_hidden,
-            is_named,
-            is_table,
-        )
+        is_shown = not grid.is_hidden
+        return fits and is_named and is_shown, fits, not is_other, is_shown, is_named, is_table
 
     merits = list(map(merit, grids))
     best = [grid for grid, each in zip(grids, merits, strict=True) if each == max(merits)]
-    if len(best) > 1 or (
-        best[0].is_hidden and kind is ORDERS and not all(g.is_hidden for g in grids)
-    ):
-        rivals = best if len(best) > 1 else [g for g in grids if g in best or not g.is_hidden]
+    rivals = best
+    if len(best) == 1 and best[0].is_hidden and kind is ORDERS:
+        rivals = [grid for grid in grids if grid in best or not grid.is_hidden]
+    if len(rivals) > 1:
         titles = " or ".join(quoted(g.sheet) + (" (hidden)" if g.is_hidden else "") for g in rivals)
         raise InputError(
             f"{name}: the {kind.name} could be on sheet {titles}; "

@@ -41,11 +41,11 @@ _NOTHING = regex(r"\s*(0+([.,]0*)?([eE][-+]?0+)?|[-–—xX]|)\s*")
 
 
 def orders_table(grid: Grid, reading: Reading, known: Known | None) -> Table:
-    is_told = wanted_for("from", ORDERS, reading)
-    if known and not is_told:
+    if known and not wanted_for("from", ORDERS, reading):
         _refuse_printed_timetable(grid, known, reading)
-    wide = _unfolded(grid, known, reading) if known and not is_told else None
-    return find_table(grid, ORDERS, reading, known) if wide is None else wide
+        if (wide := _unfolded(grid, known, reading)) is not None:
+            return wide
+    return find_table(grid, ORDERS, reading, known)
 
 
 def _refuse_printed_timetable(grid: Grid, known: Known, reading: Reading) -> None:
@@ -65,10 +65,8 @@ def _refuse_printed_timetable(grid: Grid, known: Known, reading: Reading) -> Non
 def rows_table(orders: Iterable[Sequence[Any]]) -> Table:
     """The table of a caller's rows of (from, to, count, name)."""
     if isinstance(orders, Mapping | bytes) or not np.iterable(orders):
-        kind = type(orders).__name__
-        raise InputError(
-            f"the orders must be a path, a DataFrame or rows of (from, to), not {kind}"
-        )
+        wanted = "a path, a DataFrame or rows of (from, to)"
+        raise InputError(f"the orders must be {wanted}, not {type(orders).__name__}")
     given = list(islice(orders, MAX_ORDERS + 1))
     check_number(len(given), "the orders")
     checked = [checked_order(row, number) for number, row in enumerate(given, 1)]
@@ -106,9 +104,8 @@ def read_counts(table: Table, reading: Reading) -> Ints:
     cells, header = table.column("count"), table.title("count")
     cells = _spelt_as_numbers(cells, header, "count" in table.flagged)
     # No length or time converts to a unit of "loads", so a cell that has one is refused.
-    counts = NumberReader(reading, table.separator, "loads").read(
-        cells, table.where, "count", blanks=[""]
-    )
+    numbers = NumberReader(reading, table.separator, "loads")
+    counts = numbers.read(cells, table.where, "count", blanks=[""])
     if blanks := [at for at in np.flatnonzero(np.isnan(counts)).tolist() if not cells[at].strip()]:
         warn(f"{table.where_all(blanks)}: no count, so 1 is taken")
     counts[np.isnan(counts)] = 1
@@ -157,7 +154,7 @@ def _counts_loads(word: str, is_flagged: bool) -> bool:
 
 def _may_be_no_count(header: str, counts: Floats) -> bool:
     """A quantity of 24 is as likely to be one load's tonnes or pallets as 24 trips."""
-    is_amount = AMOUNTS.intersection(words_of(header)[0]) and counts.max(initial=0) >= 10
+    is_amount = AMOUNTS.intersection(words_of(header)) and counts.max(initial=0) >= 10
     return bool(is_amount) or fit(header, ORDERS.roles["count"]) < STRONG
 
 
@@ -170,13 +167,13 @@ def _unfolded(grid: Grid, known: Known, reading: Reading) -> Table | None:
     header, below = start[top][: used_width(start[top])], start[top + 1 :]
     columns = [at for at, cell in enumerate(header) if at and (known(cell) or not is_total(cell))]
     cells = [cell for row in below for cell in row[1:WIDEST]]
+    words = sum(not is_number(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
     if (
         is_number(header[0])
         or (len(columns) < 2 and header[0].strip())
         or 2 * sum(known(header[at]) for at in columns) <= len(columns)
         or 2 * sum(known(row[0]) for row in below) < len(below)
-        or 10 * sum(not is_number(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
-        > len(cells)
+        or 10 * words > len(cells)
         or len({header[at] for at in columns}) < len(columns)
     ):
         return None
@@ -185,17 +182,12 @@ def _unfolded(grid: Grid, known: Known, reading: Reading) -> Table | None:
         if is_total(row[0]) and not known(row[0]):
             warn(f"{grid.at_line(line)}: taken as a total, not as data")
             continue
-        if used_width(row) > len(header):
-            reading.fault(
-                grid.at_line(line), f"{used_width(row)} cells under {len(header)} headers"
-            )
-        found = [
-            [row[0], header[at], row[at]]
-            for at in columns
-            if not _NOTHING.fullmatch(cell_at(row, at))
-        ]
-        rows += found
-        lines += [line] * len(found)
+        if (width := used_width(row)) > len(header):
+            reading.fault(grid.at_line(line), f"{width} cells under {len(header)} headers")
+        for at in columns:
+            if not _NOTHING.fullmatch(cell_at(row, at)):
+                rows.append([row[0], header[at], row[at]])
+                lines.append(line)
         check_number(len(rows), grid.name)
     totals = [cell for at, cell in enumerate(header) if at and at not in columns]
     reading.notes.append(

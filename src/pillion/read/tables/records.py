@@ -13,6 +13,7 @@ from pillion.read.tables.formats import refusal
 from pillion.read.tables.grid import Grid, Number, cell_text
 
 Record = dict[str, Any]
+_MULTIPLE = ("MultiPoint", "MultiLineString")
 _COORDINATES = regex("(?i)x|y|lat|latitude|lon|lng|long|longitude")
 
 
@@ -29,9 +30,8 @@ def parse_json(text: str, name: str) -> Any:
             cause = f"this is not valid JSON: {error.msg}"
             raise InputError(f"{name}, line {error.lineno}: {cause}") from None
     except (ValueError, RecursionError):
-        raise InputError(
-            f"{name}: this JSON is nested too deeply, or a number is too long"
-        ) from None
+        cause = "this JSON is nested too deeply, or a number is too long"
+        raise InputError(f"{name}: {cause}") from None
 
 
 def json_grid(data: Any, name: str, wants_points: bool) -> Grid:
@@ -55,7 +55,7 @@ def json_grid(data: Any, name: str, wants_points: bool) -> Grid:
     if isinstance(data, list) and data and all(isinstance(row, list) for row in data):
         rows = [[_text(cell) for cell in row] or [""] for row in data]
         return Grid(name, rows, range(1, len(rows) + 1))
-    if len(lists := _lists_of_records(data, 3)) != 1:
+    if len(lists := _lists_of_records(data)) != 1:
         raise refusal(
             name,
             "JSON, but neither GeoJSON, a router's table, nor one list of records",
@@ -86,10 +86,8 @@ def xml_grid(text: str, name: str) -> Grid:
     marks = list(root.iter("Placemark"))
     for number, mark in enumerate(marks, 1):
         if (position := mark.findtext(".//Point/coordinates")) or mark.findtext("address"):
-            data = {
-                each.get("name", ""): "".join(each.itertext()).strip()
-                for each in mark.iter("SimpleData")
-            }
+            fields = mark.iter("SimpleData")
+            data = {each.get("name", ""): "".join(each.itertext()).strip() for each in fields}
             data |= {each.get("name", ""): each.findtext("value", "") for each in mark.iter("Data")}
             lon, lat, *_ = [*(position or "").strip().split(","), ""]
             own = {key: mark.findtext(key) for key in ("name", "address") if mark.findtext(key)}
@@ -104,20 +102,10 @@ def _geojson(data: Record, name: str, wants_points: bool) -> Grid:
     is_projected = data.get("crs") and not re.search("CRS84|4326|4258|4269|4283", str(data["crs"]))
     axes, records = ("x", "y") if is_projected else ("lon", "lat"), {}
     for number, feature in enumerate(features, 1):
-        geometry, properties = feature.get("geometry"), feature.get("properties")
-        record = _flat(properties) if isinstance(properties, dict) else {}
+        record, geometry = _flat(_object(feature, "properties")), _object(feature, "geometry")
         record = {"id": feature["id"]} | record if "id" in feature else record
-        points: Any
-        kind, points = (
-            (geometry.get("type"), geometry.get("coordinates"))
-            if isinstance(geometry, dict)
-            else (None, None)
-        )
-        if (
-            kind in ("MultiPoint", "MultiLineString")
-            and isinstance(points, list)
-            and len(points) == 1
-        ):
+        kind, points = geometry.get("type"), geometry.get("coordinates", ())
+        if kind in _MULTIPLE and isinstance(points, list) and len(points) == 1:
             kind, points = kind.removeprefix("Multi"), points[0]
         try:
             if kind == "Point" and wants_points:
@@ -133,12 +121,16 @@ def _geojson(data: Record, name: str, wants_points: bool) -> Grid:
     return _grid(name, records, "feature", len(features))
 
 
+def _object(feature: Record, key: str) -> Record:
+    return found if isinstance(found := feature.get(key), dict) else {}
+
+
 def _located(record: Record, position: Record) -> Record:
     """The geometry says where a point is, whatever its properties say."""
     return {k: v for k, v in record.items() if not _COORDINATES.fullmatch(k)} | position
 
 
-def _lists_of_records(data: Any, depth: int) -> list[list[Record]]:
+def _lists_of_records(data: Any, depth: int = 3) -> list[list[Record]]:
     if isinstance(data, dict) and depth:
         return [each for value in data.values() for each in _lists_of_records(value, depth - 1)]
     is_records = isinstance(data, list) and data and all(isinstance(row, dict) for row in data)
@@ -148,9 +140,10 @@ def _lists_of_records(data: Any, depth: int) -> list[list[Record]]:
 def _flat(record: Record) -> Record:
     flat: Record = {}
     for key, value in record.items():
-        flat |= (
-            {f"{key} {k}": v for k, v in value.items()} if isinstance(value, dict) else {key: value}
-        )
+        if isinstance(value, dict):
+            flat |= {f"{key} {inner}": each for inner, each in value.items()}
+        else:
+            flat[key] = value
     return flat
 
 

@@ -9,16 +9,17 @@ import numpy as np
 from pillion.model.arrays import Floats, Ints, Mask
 from pillion.model.errors import InputError
 from pillion.model.units import SECONDS, UNITS
-from pillion.read.tables.columns import NO_COLUMN, wanted_for
+from pillion.read.tables.columns import is_off
 from pillion.read.tables.content import direction_of
-from pillion.read.tables.headers import plain, words_of
+from pillion.read.tables.headers import one_word, plain, words_of
 from pillion.read.tables.names import Names, distinct_cells
 from pillion.read.tables.numbers import NumberReader, check_lengths, read_seconds
 from pillion.read.tables.reading import Reading, counted, quoted
 from pillion.read.tables.table import Table
-from pillion.read.tables.vocabulary import ANSWERS, DIRECTED_HEADERS
+from pillion.read.tables.vocabulary import ANSWERS, BACKWARD, BOTH_WAYS, DIRECTED_HEADERS, FORWARD
 
-_BOTH, _FORWARD, _BACKWARD, _UNSAID, _UNCLEAR = 0, 1, -1, 2, 3
+_UNSAID, _UNCLEAR = 2, 3
+"""A row's direction, where it is none of FORWARD, BOTH_WAYS and BACKWARD."""
 
 
 class Need(Enum):
@@ -43,19 +44,16 @@ def read_roads(table: Table, reading: Reading, is_oneway: bool, times: Need) -> 
     names, tails, heads = read_ends(table, reading)
     _join_units(table)
     lengths, seconds, unit = read_measures(table, reading, times)
+    roads = RoadList(names, tails, heads, lengths, seconds, np.ones(len(tails), bool), unit)
     if "back" in table and "oneway" not in table:
-        return _with_own_way_back(
-            RoadList(names, tails, heads, lengths, seconds, tails >= 0, unit), table, reading
-        )
+        return _with_own_way_back(roads, table, reading)
     check_lengths(lengths, table.where, reading)
     ways = _directions(table, reading)
     if (unsaid := ways == _UNSAID).any():
-        is_directed = is_oneway or _is_directed(
-            table, names, (tails, heads), lengths, unsaid, reading
-        )
-        ways[unsaid] = _FORWARD if is_directed else _BOTH
-    tails, heads = np.where(ways == _BACKWARD, [heads, tails], [tails, heads])
-    return RoadList(names, tails, heads, lengths, seconds, ways != _BOTH, unit)
+        is_directed = is_oneway or _is_directed(roads, unsaid, table, reading)
+        ways[unsaid] = FORWARD if is_directed else BOTH_WAYS
+    tails, heads = np.where(ways == BACKWARD, [heads, tails], [tails, heads])
+    return roads._replace(tails=tails, heads=heads, oneway=ways != BOTH_WAYS)
 
 
 def read_ends(table: Table, reading: Reading) -> tuple[Names, Ints, Ints]:
@@ -78,11 +76,10 @@ def _join_units(table: Table) -> None:
 
 def _directions(table: Table, reading: Reading) -> Ints:
     ways = np.full(len(table), _UNSAID)
-    if "dir_flag" in table and wanted_for("oneway", table.kind, reading) != NO_COLUMN:
+    if "dir_flag" in table and not is_off("oneway", table.kind, reading):
         # In GMNS, -1 only says that the link's drawing runs the other way.
-        ways[:] = [
-            _BOTH if cell.strip() in ("0", "0.0") else _FORWARD for cell in table.column("dir_flag")
-        ]
+        flags = map(str.strip, table.column("dir_flag"))
+        ways[:] = [BOTH_WAYS if flag in ("0", "0.0") else FORWARD for flag in flags]
     if (role := next((role for role in ("oneway", "twoway") if role in table), None)) is None:
         return ways
     cells, inverse = distinct_cells(table.column(role))
@@ -94,31 +91,24 @@ def _directions(table: Table, reading: Reading) -> Ints:
 
 def _direction(cell: str, role: str) -> int:
     if (answer := ANSWERS.get(plain(cell.strip()))) is not None:
-        return _FORWARD if answer == (role == "oneway") else _BOTH
+        return FORWARD if answer == (role == "oneway") else BOTH_WAYS
     if (direction := direction_of(cell)) is not None:
         return direction
     return _UNSAID if cell.strip() in ("", "-") and role == "oneway" else _UNCLEAR
 
 
-def _is_directed(
-    table: Table,
-    names: Names,
-    ends: tuple[Ints, Ints],
-    lengths: Floats,
-    rows: Mask,
-    reading: Reading,
-) -> bool:
+def _is_directed(roads: RoadList, rows: Mask, table: Table, reading: Reading) -> bool:
     """Whether the `rows` that do not say run one way. Warns where that is likely but not known."""
-    if wanted_for("oneway", table.kind, reading) == NO_COLUMN:
+    if is_off("oneway", table.kind, reading):
         return False
-    at = np.flatnonzero(rows & (ends[0] != ends[1]))
+    lengths, at = roads.lengths, np.flatnonzero(rows & (roads.tails != roads.heads))
     at = at[np.argsort(lengths[at], kind="stable")]
-    tails, heads = ends[0][at], ends[1][at]
+    tails, heads = roads.tails[at], roads.heads[at]
     keys, firsts = np.unique(tails << 32 | heads, return_index=True)
     at, backs = at[firsts], (heads << 32 | tails)[firsts]
     twins = np.minimum(np.searchsorted(keys, backs), len(keys) - 1)
     has_twin = keys[twins] == backs
-    headers = {"".join(words_of(cell)[0]) for cell in table.header or ()}
+    headers = set(map(one_word, table.header or ()))
     is_standard = any(marks <= headers for marks in DIRECTED_HEADERS)
     if is_standard and (has_twin.any() or headers & {"directed", "initnode"}):
         reading.notes.append(f"{table.name}: as its headers imply, each row runs one way")
@@ -131,7 +121,9 @@ def _is_directed(
         advice += ", and if not, --column oneway=none"
     if differs.any() or 0 < has_twin.sum() < len(at):
         row = at[differs if differs.any() else has_twin].min()
-        pair = " and ".join(quoted(names.places[side[row]]) for side in ends)
+        pair = " and ".join(
+            quoted(roads.names.places[end[row]]) for end in (roads.tails, roads.heads)
+        )
         number = int(has_twin.sum()) // 2
         reading.doubt(
             f"{table.where(row)}: {pair} are listed both ways ({counted(number, 'such pair')}), "
@@ -146,7 +138,7 @@ def _with_own_way_back(roads: RoadList, table: Table, reading: Reading) -> RoadL
     """As in pgRouting, where a negative cost closes that direction."""
     backs = NumberReader(reading, table.separator).read(table.column("back"), table.where, "length")
     is_open = np.append(roads.lengths, backs) >= 0
-    if words_of(table.title("length"))[0][-1:] != words_of(table.title("back"))[0][-1:]:
+    if words_of(table.title("length"))[-1:] != words_of(table.title("back"))[-1:]:
         backs = roads.lengths  # the two measure different things
     check_lengths(np.abs(backs), table.where, reading)
     return roads._replace(
@@ -154,7 +146,7 @@ def _with_own_way_back(roads: RoadList, table: Table, reading: Reading) -> RoadL
         heads=np.append(roads.heads, roads.tails)[is_open],
         lengths=np.append(roads.lengths, backs)[is_open],
         seconds=None if roads.seconds is None else np.tile(roads.seconds, 2)[is_open],
-        oneway=is_open[is_open],
+        oneway=np.ones(is_open.sum(), bool),
     )
 
 

@@ -15,6 +15,8 @@ class RouterGrid(Grid):
     """Square tables with NaN where there is no way. Either one may be missing."""
 
     def __init__(self, name: str, lengths: Floats | None, seconds: Floats | None) -> None:
+        if lengths is None and seconds is None:
+            raise ValueError("neither distances nor durations")
         super().__init__(name, [["distances", "durations"]], [0])
         self.lengths, self.seconds, self.unit = lengths, seconds, "m"
         self.addresses: list[str] = []
@@ -44,14 +46,12 @@ def router_grid(data: Any, name: str) -> RouterGrid | None:
 
 def _osrm(data: dict[str, Any], name: str) -> RouterGrid:
     grid = RouterGrid(name, *(_square(data.get(key), name) for key in ("distances", "durations")))
-    sizes = {len(table) for table in (grid.lengths, grid.seconds) if table is not None}
-    (size,) = sizes
-    for table in grid.lengths, grid.seconds:
-        if table is not None:  # between two points on one spot, OSRM's rounding can go below 0
-            table[(table > -1) & (table < 0)] = 0
-    grid.guessed = [
-        (int(row), int(column)) for row, column in data.get("fallback_speed_cells") or ()
-    ]
+    tables = [table for table in (grid.lengths, grid.seconds) if table is not None]
+    (size,) = set(map(len, tables))
+    for table in tables:  # between two points on one spot, OSRM's rounding can go below 0
+        table[(table > -1) & (table < 0)] = 0
+    guessed = data.get("fallback_speed_cells") or ()
+    grid.guessed = [(int(row), int(column)) for row, column in guessed]
     starts, ends = (
         [point["location"][:2] for point in data.get(key) or () if point and "location" in point]
         for key in ("sources", "destinations")
@@ -59,9 +59,8 @@ def _osrm(data: dict[str, Any], name: str) -> RouterGrid:
     if len(starts) == len(ends) == size:
         _check_same(np.allclose(starts, ends, rtol=0, atol=1e-4), name)
         grid.lonlat = np.array(starts, dtype=np.float64)
-    grid.unit = {"km": "km", "mi": "mi"}.get(
-        data.get("metadata", {}).get("query", {}).get("units"), "m"
-    )
+    unit = data.get("metadata", {}).get("query", {}).get("units")
+    grid.unit = unit if unit in {"km", "mi"} else "m"
     return grid
 
 
@@ -72,8 +71,6 @@ def _google(data: dict[str, Any], name: str) -> RouterGrid:
         return None if square is None or np.isnan(square).all() else square
 
     grid = RouterGrid(name, table("distance"), table("duration"))
-    if grid.lengths is None and grid.seconds is None:
-        raise ValueError
     grid.addresses = list(map(str, data["origin_addresses"]))
     _check_same(grid.addresses == data.get("destination_addresses", grid.addresses), name)
     return grid
@@ -81,9 +78,7 @@ def _google(data: dict[str, Any], name: str) -> RouterGrid:
 
 def _google_routes(elements: list[dict[str, Any]], name: str) -> RouterGrid:
     """The answer of Google's Routes API, which leaves out every field that is 0."""
-    ends = np.array(
-        [[e.get(key, 0) for key in ("originIndex", "destinationIndex")] for e in elements]
-    )
+    ends = np.array([[e.get("originIndex", 0), e.get("destinationIndex", 0)] for e in elements])
     _check_same(ends.min() >= 0 and len(set(ends.max(axis=0))) == 1, name)
     size = int(ends.max()) + 1
     _check_size(size, name)
@@ -96,10 +91,9 @@ def _google_routes(elements: list[dict[str, Any]], name: str) -> RouterGrid:
         if condition != "ROUTE_NOT_FOUND" and not has_failed:
             lengths[row, column] = element.get("distanceMeters", 0)
             seconds[row, column] = float(element.get("duration", "0").removesuffix("s"))
-    has = [any(key in element for element in elements) for key in ("distanceMeters", "duration")]
-    if not any(has):
-        raise ValueError
-    return RouterGrid(name, lengths if has[0] else None, seconds if has[1] else None)
+    has_lengths = any("distanceMeters" in element for element in elements)
+    has_seconds = any("duration" in element for element in elements)
+    return RouterGrid(name, lengths if has_lengths else None, seconds if has_seconds else None)
 
 
 def _square(rows: Any, name: str) -> Floats | None:

@@ -8,7 +8,7 @@ from pillion.read.tables.columns import is_header, numbered_columns
 from pillion.read.tables.content import NO_WAY_WORDS, is_number
 from pillion.read.tables.grid import LOOK_AHEAD, WIDEST, Grid, Row, cell_at, used_width
 from pillion.read.tables.mentions import Mentions
-from pillion.read.tables.names import folded, tidy
+from pillion.read.tables.names import name_key
 from pillion.read.tables.reading import Reading, listing
 from pillion.read.tables.vocabulary import ORDERS, Kind
 
@@ -27,21 +27,22 @@ def is_list_of_pairs(grid: Grid, width: int, kind: Kind, reading: Reading) -> bo
     if width > WIDEST or not start:
         return False
     top = next(row for row in start if used_width(row) == width)
-    across, down = set(map(_key, top[1:width])), {_key(row[0]) for row in start if row is not top}
+    across, down = (
+        set(map(name_key, top[1:width])),
+        {name_key(row[0]) for row in start if row is not top},
+    )
     if across <= down and not is_number(top[0]) and not grid.exceeds(width + 5):
         return False
     if any(is_header(row, kind, reading) or is_header(row, ORDERS, Reading()) for row in start[:9]):
         return not across & down or grid.exceeds(width + 5)
-    if len(start) == 4 and all(_key(cell_at(start[at + 1], at)) in ("0", "0.0") for at in range(3)):
+    if len(start) == 4 and all(
+        name_key(cell_at(start[at + 1], at)) in ("0", "0.0") for at in range(3)
+    ):
         return False  # a header over three rows with a diagonal
-    is_worded = (
-        width == 3
-        and all(_is_word(cell_at(row, 1)) for row in start[-2:])
-        and is_number(cell_at(start[-1], 2))
-    )
-    return (
-        "from" in numbered_columns(kind, reading) or is_worded or (width == 3 and grid.exceeds(3))
-    )
+    if "from" in numbered_columns(kind, reading):
+        return True
+    is_worded = all(_is_word(cell_at(row, 1)) for row in start[-2:])
+    return width == 3 and (grid.exceeds(3) or (is_worded and is_number(cell_at(start[-1], 2))))
 
 
 def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
@@ -49,13 +50,9 @@ def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
     top = next((at for at, row in enumerate(rows) if used_width(row) > 1 or is_number(row[0])), 0)
     size, width = len(rows) - top, max(used_width(row) for row in rows[top:])
     has_words = any(_is_word(row[0]) for row in rows[top + 1 :])
-    if (
-        size == width
-        and not has_words
-        and not grid.has_header
-        and _is_unlabelled(grid, top, mentions)
-    ):
-        if len({_key(cell_at(row, at)) for at, row in enumerate(rows[top:])}) > 2:
+    may_be_bare = size == width and not has_words and not grid.has_header
+    if may_be_bare and _is_unlabelled(grid, top, mentions):
+        if len({name_key(cell_at(row, at)) for at, row in enumerate(rows[top:])}) > 2:
             warn(f"{grid.name}: taken as a table without labels, though its diagonal is not 0")
         return SquareLayout(top, None, [""] * size)
     has_header_only = size == width + 1 and not has_words and used_width(rows[top]) == width
@@ -77,8 +74,11 @@ def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
 def _is_unlabelled(grid: Grid, top: int, mentions: Mentions) -> bool:
     """Whether a square of numbers has no labels. A symmetric one looks as if it had."""
     rows = grid.rows[top:]
-    across, down = list(map(_key, rows[0][1 : len(rows)])), [_key(row[0]) for row in rows[1:]]
-    corner, diagonal = _key(rows[0][0]), _key(cell_at(rows[-1], len(rows) - 1))
+    across, down = (
+        list(map(name_key, rows[0][1 : len(rows)])),
+        [name_key(row[0]) for row in rows[1:]],
+    )
+    corner, diagonal = name_key(rows[0][0]), name_key(cell_at(rows[-1], len(rows) - 1))
     if any(map(_is_word, rows[0])) or not (is_number(corner) or corner == diagonal):
         return False
     if len(set(down)) < len(down) or set(across) != set(down):
@@ -99,9 +99,9 @@ def _labelled(rows: list[Row], size: int, width: int) -> SquareLayout | None:
     worded = [at for at, cell in enumerate(rows[-1]) if _is_word(cell)]
     most, layout = 0, None
     for column in dict.fromkeys([0, 1, *worded[:5], width - 1]):
-        labels = [_key(cell_at(row, column)) for row in rows]
+        labels = [name_key(cell_at(row, column)) for row in rows]
         for at, row in enumerate(rows[: min(LOOK_AHEAD, len(rows) - 1)]):
-            below, keys = set(labels[at + 1 :]) - {""}, list(map(_key, row[: used_width(row)]))
+            below, keys = set(labels[at + 1 :]) - {""}, list(map(name_key, row[: used_width(row)]))
             # Some programs leave the corner out, so that the header is a cell short.
             header = ["", *row] if not column and set(keys) == below else row
             shared = len(below & set(keys))
@@ -118,9 +118,5 @@ def _labelled(rows: list[Row], size: int, width: int) -> SquareLayout | None:
 
 
 def _is_word(cell: str) -> bool:
-    key = _key(cell)
+    key = name_key(cell)
     return key not in NO_WAY_WORDS and key[0] not in "0123456789-."
-
-
-def _key(cell: str) -> str:
-    return folded(tidy(cell))

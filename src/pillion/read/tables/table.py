@@ -14,7 +14,7 @@ from pillion.model.units import UNITS
 from pillion.read.tables.columns import Found, columns_named
 from pillion.read.tables.content import Sample
 from pillion.read.tables.grid import SAMPLE, Grid, Row
-from pillion.read.tables.headers import words_of
+from pillion.read.tables.headers import unit_of
 from pillion.read.tables.reading import quoted
 from pillion.read.tables.vocabulary import Kind
 
@@ -28,9 +28,8 @@ class Cells(Sequence[str]):
         self.pieces = pieces
 
     def __iter__(self) -> Iterator[str]:
-        return chain.from_iterable(
-            p.split(_JOINT) if isinstance(p, str) else p for p in self.pieces
-        )
+        pieces = (each.split(_JOINT) if isinstance(each, str) else each for each in self.pieces)
+        return chain.from_iterable(pieces)
 
     def texts(self) -> Iterator[str]:
         """Each piece as one text, which is quicker to search than its cells."""
@@ -91,24 +90,21 @@ class Table:
 
     def unit(self, role: str) -> str:
         below = self.units[self.found[role][0]] if self.units else ""
-        return words_of(self.title(role))[1] or UNITS.get(below, "")
+        return unit_of(self.title(role)) or UNITS.get(below, "")
 
     def cells(self, column: int) -> list[str]:
         return list(iter(self.columns.get(column, ())))
 
+    def header_of(self, column: int) -> str:
+        return self.header[column] if self.header else ""
+
     def heading(self, column: int) -> str:
-        return (
-            self.header[column] if self.header and self.header[column] else f"column {column + 1}"
-        )
+        return self.header_of(column) or f"column {column + 1}"
 
     def unused(self) -> list[int]:
         """The columns that have a header or cells, and have not been read."""
         free = [at for at in self.columns if at not in self.used.values()]
-        return [
-            at
-            for at in free
-            if (self.header and self.header[at]) or any(map(str.strip, self.columns[at]))
-        ]
+        return [at for at in free if self.header_of(at) or any(map(str.strip, self.columns[at]))]
 
     def where_is(self, column: int, value: str) -> str:
         """The first rows whose cell is that, as `lines 3, 7`."""
@@ -118,7 +114,7 @@ class Table:
 
     def flag(self, role: str, column: int, *, is_shared: bool = True) -> str:
         """The flag that gives a column a role. If `is_shared`, it names the table too."""
-        header = self.header[column] if self.header else ""
+        header = self.header_of(column)
         is_plain = re.fullmatch(r"(?!none$|[0-9]+$)[^\x00-\x1f'\"`$!\\]{1,60}", header)
         if not is_plain or not header.isprintable() or columns_named(header, self.header or [])[1:]:
             return f"--column {self.kind.name}.{role}={column + 1}"
@@ -127,7 +123,7 @@ class Table:
 
     def doubt(self, column: int, sentence: str, roles: Sequence[str] = ()) -> Doubt:
         """A doubt about one column, for `Reading.doubt`."""
-        header = self.header[column] if self.header else ""
+        header = self.header_of(column)
         return Doubt(f"{self.name}: {sentence}", self.kind.name, column, header, tuple(roles))
 
     def sample(self, column: int) -> Sample:

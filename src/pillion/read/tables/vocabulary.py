@@ -10,6 +10,8 @@ from enum import Enum, auto
 from itertools import product
 from typing import NamedTuple
 
+from pillion.read.patterns import by_word
+
 
 class Holds(Enum):
     """What a column's cells are. `judge.py` gives it a role only if they look so."""
@@ -80,9 +82,9 @@ MEANINGS = {
     "from": "from od skad von ab desde",
     "to": "to do dokad nach bis until till hasta vers jusqua",
     "pickup": "pickup pick pu origin orig org source src o collect collection departure depart dep "
-    "departs odjazd odjazdu wyjazd "
-    "checkout shipper sender init input odbior odbioru nadanie nadania zrodlo abhol abholung "
-    "abfahrt abfahrts quelle absender enlevement ramassage origine recogida origen salida retiro",
+    "departs odjazd odjazdu wyjazd checkout shipper sender init input odbior odbioru nadanie "
+    "nadania zrodlo abhol abholung abfahrt abfahrts quelle absender enlevement ramassage origine "
+    "recogida origen salida retiro",
     "drop": "drop dropoff destination dest des dst target arrival arr return term cel docelowy "
     "docelowe docelowa ziel ankunft ankunfts arrivee destino llegada arribo",
     "deliver": "delivery deliver consignee receiver recipient dostawa dostawy liefer lieferung "
@@ -94,8 +96,7 @@ MEANINGS = {
     "start": "start started starting starts begin open opens poczatek poczatkowy poczatkowa "
     "poczatkowe startowy wynajmu rozpoczecia beginn anfang debut inicio",
     "end": "end ended stoptime ending ends finish close closes koniec koncowy koncowa koncowe "
-    "zwrotu "
-    "zakonczenia ende fin",
+    "zwrotu zakonczenia ende fin",
     "first": "1 a",
     "second": "2 b",
     "earliest": "earliest early ready after notbefore release available najwczesniej fruhestens "
@@ -133,8 +134,9 @@ JOINED = {
     ("d", "zone"): "destination", ("d", "node"): "destination", ("stop", "time"): "ended",
 }  # fmt: skip
 
+TONNES = "t ton tons tonne tonnes tonnen tony tonnage toneladas"
 NOT_COUNTS = _set(
-    "t kg g lb lbs l m2 m3 ton tons tonne tonnes tonnen tony litres liters litry cbm gal "
+    f"{TONNES} kg g lb lbs l m2 m3 litres liters litry cbm gal "
     "eur euro usd gbp pln zl chf € $ £ fare price paid"
 )
 """Weights, volumes and money."""
@@ -148,23 +150,16 @@ TOTALS = _set(
     "total totals sum subtotal all razem suma lacznie ogolem summe gesamt gesamtsumme insgesamt "
     "zwischensumme gesamtergebnis somme totaux totales"
 )
-ANSWERS = {
-    **dict.fromkeys(
-        "yes y true t 1 1.0 x tak prawda ja j wahr oui vrai si verdadero".split(), True
-    ),
-    **dict.fromkeys("no n false f 0 0.0 nie falsz nein falsch non faux falso".split(), False),
-}
-AVAILABILITY = {
-    **ANSWERS,
-    **dict.fromkeys(
-        "available ok active free inservice verfugbar dostepny disponible".split(), True
-    ),
-    **dict.fromkeys(
-        "unavailable notavailable inactive off out outofservice sick holiday repair workshop "
-        "maintenance werkstatt krank urlaub niedostepny warsztat indisponible".split(),
-        False,
-    ),
-}
+_YES = "yes y true t 1 1.0 x tak prawda ja j wahr oui vrai si verdadero"
+_NO = "no n false f 0 0.0 nie falsz nein falsch non faux falso"
+ANSWERS = by_word({True: _YES, False: _NO})
+AVAILABILITY = by_word(
+    {
+        True: f"{_YES} available ok active free inservice verfugbar dostepny disponible",
+        False: f"{_NO} unavailable notavailable inactive off out outofservice sick holiday repair "
+        "workshop maintenance werkstatt krank urlaub niedostepny warsztat indisponible",
+    }
+)
 _PRIORITIES: dict[int | str, str] = {
     "low": "low lowest verylow minor niedrig gering niski niska basse bas faible baja bajo",
     0: "normal medium standard regular routine no n false mittel nein normalny sredni zwykly nie "
@@ -174,25 +169,24 @@ _PRIORITIES: dict[int | str, str] = {
     "urgent": "urgent rush express asap veryhigh dringend eilig pilne pilny pilna urgente",
     "critical": "critical highest emergency kritisch krytyczny critique critica critico",
 }
-PRIORITIES = {word: level for level, words in _PRIORITIES.items() for word in words.split()}
-CURRENCIES = {
-    "€": "EUR", "euro": "EUR", "euros": "EUR", "$": "$", "£": "GBP", "zł": "PLN", "zl": "PLN",
-    "kč": "CZK", "kr": "kr", "¥": "¥", "₹": "INR",
-    **dict.fromkeys(["usd", "aud", "cad", "nzd"], "$"),
-    **dict.fromkeys(["sek", "nok", "dkk"], "kr"),
-    **{code: code.upper() for code in "eur gbp pln chf czk huf ron inr".split()},
-}  # fmt: skip
+PRIORITIES = by_word(_PRIORITIES)
+CURRENCIES = by_word({
+    "EUR": "€ eur euro euros", "$": "$ usd aud cad nzd", "GBP": "£ gbp", "PLN": "zł zl pln",
+    "CZK": "kč czk", "kr": "kr sek nok dkk", "¥": "¥", "INR": "₹ inr", "CHF": "chf", "HUF": "huf",
+    "RON": "ron",
+})  # fmt: skip
 """By each sign or word. Those that share a sign count as one."""
 RATES = {"per_km": "km", "per_mile": "mi", "per_hour": "h"}
 """The unit that each rate is for."""
-DIRECTIONS = {
-    **dict.fromkeys(
-        "oneway forward ft jednokierunkowa einbahn einbahnstrasse sensunique".split(), 1
-    ),
-    **dict.fromkeys("twoway both b bothways dwukierunkowa beide doublesens ambos".split(), 0),
-    **dict.fromkeys("-1 reverse backward tf".split(), -1),
-}
+FORWARD, BOTH_WAYS, BACKWARD = 1, 0, -1
 """Which way a road runs: from its first end, both ways, or from its second."""
+DIRECTIONS = by_word(
+    {
+        FORWARD: "oneway forward ft jednokierunkowa einbahn einbahnstrasse sensunique",
+        BOTH_WAYS: "twoway both b bothways dwukierunkowa beide doublesens ambos",
+        BACKWARD: "-1 reverse backward tf",
+    }
+)
 
 FROM_SIDE, TO_SIDE = "pickup|from|start|loading", "drop|deliver|to|end|unloading"
 _WHEN = "time|clock|duration"
@@ -236,11 +230,9 @@ _DURATIONS = (
 _TIME = _role("Time", Holds.OTHER, "", _DURATIONS, "duration other?")
 _LENGTH = _role("Length", Holds.OTHER,
     "length distance dist tripmiles tripkm km m metres meters kilometres kilometers mi miles "
-    "dlugosc odleglosc "
-    "dystans kilometry metry lange entfernung distanz strecke kilometer longueur distancia "
-    "longitud",
-    f"len cost weight d koszt waga shapelength shapeleng "
-    f"kosten cout coste {_DURATIONS}",
+    "dlugosc odleglosc dystans kilometry metry lange entfernung distanz strecke kilometer "
+    "longueur distancia longitud",
+    f"len cost weight d koszt waga shapelength shapeleng kosten cout coste {_DURATIONS}",
     "distance other?")
 _PLACE_NAME = _role("Name", Holds.LABEL,
     "name place placename locationname nazwa miejsce nazwamiejsca nom nombre",
@@ -318,8 +310,8 @@ _RATE = (
     "kosztza stawka stawkaza cout coutpar coste costepor"
 )
 """Such a header names the rate whose unit it has, as `cost per km` and `EUR/h` do."""
-_PAIRS = [("from",), ("from_lat", "from_lon"), ("from_x", "from_y"), ("from_latlon",)]
-_PAIRS += [("from_street",)]
+_PICKUPS = ("from", "from_lat from_lon", "from_x from_y", "from_latlon", "from_street")
+"""The sets of roles that can say where an order begins."""
 
 ORDERS = Kind(
     "orders",
@@ -365,7 +357,7 @@ ORDERS = Kind(
         **_position("to_", TO_SIDE),
     },
     ("from", "to", "count", "name"),
-    tuple((*a, *(role.replace("from", "to") for role in b)) for a in _PAIRS for b in _PAIRS),
+    tuple((*a.split(), *b.replace("from", "to").split()) for a, b in product(_PICKUPS, repeat=2)),
     _sheets(
         "orders jobs loads trips zlecenia zamowienia kursy ladunki auftrage fahrten commandes "
         "trajets pedidos viajes"),

@@ -26,9 +26,8 @@ _XLSX_FORMULA = re.compile(
 )
 _XLSX_ERROR = re.compile(_ADDRESS + rb'[^>]*\bt="e"[^>]*>(?:\s*<[^>]*>[^<#]*){0,3}(#[^<]*)?')
 _XLSX_HIDDEN = re.compile(rb'<(?:\w+:)?row(?=[^>]*\shidden="(?:1|true)")[^>]*\sr="(\d{1,9})"')
+_ODS_CONTENT = "content.xml"
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
-
-
 _ODS_GAP = re.compile(
     rb"(?:\s*<table:table-cell(?![^>]*(?:value|formula))[^>]*/>)*\s*</table:table-row>"
 )
@@ -75,9 +74,9 @@ def read_sheets(data: bytes, name: str) -> list[Grid]:
     for about, laid_out, own in contents:
         cells = dict(zip(chain(own.rows, count(len(own.rows))), laid_out, strict=False))
         _restore(cells, own)
-        numbered = ((at + 1, cells[at]) for at in sorted(cells))
         rows = {
-            line: [c if isinstance(c, str) else cell_text(c) for c in row] for line, row in numbered
+            at + 1: [cell if isinstance(cell, str) else cell_text(cell) for cell in cells[at]]
+            for at in sorted(cells)
         }
         if rows := {line: row for line, row in rows.items() if "".join(row).strip()}:
             label = f"{name}, sheet {about.name!r}" if len(sheets) > 1 else name
@@ -123,11 +122,7 @@ def _read_marks(data: bytes, name: str) -> tuple[dict[str, Marks], bytes]:
         members = archive.infolist()
         check_size(name, sum(member.file_size for member in members), "the unpacked workbook")
         parts = {member.filename: archive.read(member) for member in members}
-    if "content.xml" in parts:
-        marks, content = _ods_marks(parts["content.xml"], name)
-        squeezed = {} if content is None else {"content.xml": content}
-    else:
-        marks, squeezed = _xlsx_book(parts, name)
+    marks, squeezed = _ods_book(parts, name) if _ODS_CONTENT in parts else _xlsx_book(parts, name)
     if not squeezed:
         return marks, data
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
@@ -149,13 +144,11 @@ def _xlsx_book(parts: dict[str, bytes], name: str) -> tuple[dict[str, Marks], di
         if height * width > _SPARSE + 4 * filled:
             sparse.add(path)
     book = parts.get("xl/workbook.xml", b"")
-    links = re.findall(
-        rb"<(?:\w+:)?Relationship\s[^>]*>", parts.get("xl/_rels/workbook.xml.rels", b"")
-    )
+    links = _tags(parts.get("xl/_rels/workbook.xml.rels", b""), b"Relationship")
     paths = {_attribute(link, "Id"): _attribute(link, "Target") for link in links}
     is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
     marks, squeezed, struck = {}, {}, _struck_styles(parts.get("xl/styles.xml", b""))
-    for sheet in re.findall(rb"<(?:\w+:)?sheet\s[^>]*>", book):
+    for sheet in _tags(book, b"sheet"):
         path = posixpath.join("/xl", paths.get(_attribute(sheet, "id"), "")).lstrip("/")
         own = marks[_attribute(sheet, "name")] = _xlsx_marks(parts.get(path, b""), is_stale)
         for cell in _XLSX_CELL.finditer(parts.get(path, b"")) if struck else ():
@@ -183,18 +176,16 @@ def _struck_styles(styles: bytes) -> set[str]:
 
 def _squeezed(content: bytes, marks: Marks) -> bytes:
     """A sheet without its empty rows, nor the empty columns beyond those that can have a role."""
-    addresses = [
-        (_column(letters) - 1, int(row) - 1) for letters, row in _XLSX_CELL.findall(content)
-    ]
-    marks.rows = sorted({row for _, row in addresses})
+    cells = [_cell(*address) for address in _XLSX_CELL.findall(content)]
+    marks.rows = sorted({row for row, _ in cells})
     rows = {row: at for at, row in enumerate(marks.rows)}
-    far = sorted({column for column, _ in addresses if column >= WIDEST})
+    far = sorted({column for _, column in cells if column >= WIDEST})
     columns = dict(zip(far, count(WIDEST)))
     marks.cells = {(r, columns.get(c, c)): text for (r, c), text in marks.cells.items()}
 
     def moved(cell: re.Match[bytes]) -> bytes:
-        column = _column(cell[1]) - 1
-        address = f"{_letters(columns.get(column, column))}{rows[int(cell[2]) - 1] + 1}"
+        row, column = _cell(*cell.groups())
+        address = f"{_letters(columns.get(column, column))}{rows[row] + 1}"
         return cell[0].replace(b'r="%s%s"' % cell.groups(), b'r="%s"' % address.encode())
 
     return _XLSX_CELL.sub(moved, content)
@@ -207,17 +198,17 @@ def _xlsx_marks(content: bytes, is_stale: bool) -> Marks:
     is_unset = is_stale and all(value in (b"", b"0") for *_, value in formulas)
     for letters, row, attributes, value in formulas:
         if (not value and b't="str"' not in attributes) or (value and is_unset):
-            marks.cells[int(row) - 1, _column(letters) - 1] = Formula((letters + row).decode())
+            marks.cells[_cell(letters, row)] = Formula((letters + row).decode())
     for letters, row, error in _XLSX_ERROR.findall(content) if b't="e"' in content else ():
-        marks.cells[int(row) - 1, _column(letters) - 1] = error.decode(errors="replace") or "#N/A"
+        marks.cells[_cell(letters, row)] = error.decode(errors="replace") or "#N/A"
     for row in sorted(set(map(int, _XLSX_HIDDEN.findall(content)))):
         marks.hidden += [row - 1, row]
     return marks
 
 
-def _ods_marks(content: bytes, name: str) -> tuple[dict[str, Marks], bytes | None]:
+def _ods_book(parts: dict[str, bytes], name: str) -> tuple[dict[str, Marks], dict[str, bytes]]:
     """Each sheet's marks, and the content without its long runs of empty rows, if it has any."""
-    sheets, marks = {}, Marks()
+    content, sheets, marks = parts[_ODS_CONTENT], {}, Marks()
     pieces, copied = [], 0
     row = next_row = column = width = 0
     for part in _ODS_PART.finditer(content):
@@ -235,21 +226,19 @@ def _ods_marks(content: bytes, name: str) -> tuple[dict[str, Marks], bytes | Non
             if _attribute(attributes, "visibility") in ("collapse", "filter"):
                 marks.hidden += [row, next_row]
         else:
-            if b"value" in attributes or b"formula=" in attributes:
+            has_value, has_formula = b"value" in attributes, b"formula=" in attributes
+            if has_value or has_formula:
                 _check_extent(next_row, width := max(width, column + repeat), name)
             if b'value-type="error"' in attributes:
                 marks.cells[row, column] = "#N/A"
-            elif (
-                b"formula=" in attributes and b"value" not in attributes and part[0].endswith(b"/>")
-            ):
+            elif has_formula and not has_value and part[0].endswith(b"/>"):
                 marks.cells[row, column] = Formula(f"{_letters(column)}{row + 1}")
             if b"-spanned" in attributes:
-                down, across = (
-                    _number(attributes, f"number-{a}-spanned") for a in ("rows", "columns")
-                )
+                down = _number(attributes, "number-rows-spanned")
+                across = _number(attributes, "number-columns-spanned")
                 marks.merged.append(((row, column), (row + down - 1, column + across - 1)))
             column += repeat
-    return sheets, b"".join([*pieces, content[copied:]]) if pieces else None
+    return sheets, {_ODS_CONTENT: b"".join([*pieces, content[copied:]])} if pieces else {}
 
 
 def _check_extent(height: int, width: int, name: str) -> None:
@@ -260,15 +249,22 @@ def _check_extent(height: int, width: int, name: str) -> None:
         )
 
 
+def _tags(content: bytes, name: bytes) -> list[bytes]:
+    return re.findall(rb"<(?:\w+:)?%s\s[^>]*>" % name, content)
+
+
 def _attribute(tag: bytes, name: str) -> str:
     found = re.search(rf'[\s:]{name}="([^"]*)"'.encode(), tag)
     return html.unescape(found[1].decode(errors="replace")) if found else ""
 
 
 def _number(tag: bytes, name: str) -> int:
-    return (
-        int(text) if b"number-" in tag and (text := _attribute(tag, name)[:18]).isdecimal() else 1
-    )
+    text = _attribute(tag, name)[:18] if b"number-" in tag else ""
+    return int(text) if text.isdecimal() else 1
+
+
+def _cell(letters: bytes, row: bytes) -> Cell:
+    return int(row) - 1, _column(letters) - 1
 
 
 def _column(letters: bytes) -> int:
