@@ -18,8 +18,9 @@ FEW_LOADS = 60
 STATES = 30_000, 300_000, 2_000_000
 WIDTHS = 1000, 10_000, 100_000, 1_000_000
 """Tried in turn, so that an easy job is quick; the last takes about a gigabyte."""
-STATES_PER_PAUSE = 100_000
-"""Listing so many takes about as long as an idle pause is charged."""
+LISTED_PER_PAUSE, BEAMED_PER_PAUSE = 100_000, 600_000
+"""So many states take about as long as an idle pause is charged. These searches cannot pause, so
+the other tasks first get as much time as one may take."""
 MOST_ROUTES = 400_000
 """More would make each step of the tree take seconds."""
 
@@ -41,8 +42,7 @@ def _search(state: SearchState, graphs: Graphs) -> Iterator[bool]:
     orders = instance.orders
     if instance.most_vehicles > 1 or orders.priority.any() or not orders.required.all():
         for most in STATES:
-            # A listing cannot pause, so the other tasks first get as much time as it may take.
-            yield from repeat(False, most // STATES_PER_PAUSE)
+            yield from repeat(False, most // LISTED_PER_PAUSE)
             pool = enumerator(1, FAR * FAR).all_routes(most)
             yield True
             if pool is not None and len(pool.types) <= MOST_ROUTES:
@@ -52,6 +52,7 @@ def _search(state: SearchState, graphs: Graphs) -> Iterator[bool]:
 
     # One vehicle: the loads that it must still take say how much time and cost are to come.
     for width in WIDTHS:
+        yield from repeat(False, width * instance.loads // BEAMED_PER_PAUSE)
         while (standing := state.standing()).bounds.left < standing.totals.left:
             days = (more := enumerator(0, 1)).beam(width, standing.solution.loads + 1)
             if not len(days.types) and more.is_complete:
