@@ -15,6 +15,7 @@ from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core import serialize
@@ -51,14 +52,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
             with suppress(Exception), open(path, "rb") as file:
                 digest, content = file.read(32), file.read()
                 if digest == self._digest(content):
-                    return CompileResult._rebuild(context, *pickle.loads(content))  # noqa: SLF001
+                    return _restored(context, *pickle.loads(content))
         context.refresh()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):
             if not compiled.library.has_dynamic_globals:
-                content = serialize.dumps(compiled._reduce())  # noqa: SLF001
+                content = serialize.dumps((_symbols(compiled), *compiled._reduce()))
                 name = self._name(signature, compiled.target_context)
                 any(_store(folder, name, self._digest(content) + content) for folder in folders())
 
@@ -70,6 +71,28 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def _digest(self, content: bytes) -> bytes:
         made_by = numba.__version__, np.__version__, self._options, _fingerprint(self._function)
         return hashlib.sha256(repr(made_by).encode() + content).digest()
+
+
+def _symbols(compiled: Any) -> set[str]:
+    module = compiled.library._get_module_for_linking()
+    return {
+        each.name
+        for each in (*module.functions, *module.global_variables)
+        if not each.is_declaration
+    }
+
+
+def _restored(context: Any, symbols: set[str], library: Any, *rest: Any) -> Any:
+    """A saved kernel. Its bitcode is parsed only if a caller has to be compiled.
+
+    Numba would parse it at once to list its symbols, which doubles the time and memory of loading.
+    """
+    name, kind, (machine_code, bitcode) = library
+    context.codegen()._engine._defined_symbols |= symbols
+    library = name, kind, (machine_code, llvm.parse_assembly("").as_bitcode())
+    compiled = CompileResult._rebuild(context, library, *rest)
+    compiled.library._get_module_for_linking = cache(lambda: llvm.parse_bitcode(bitcode))
+    return compiled
 
 
 def _store(folder: str, name: str, data: bytes) -> bool:
@@ -97,32 +120,32 @@ def is_plain_function(value: object) -> bool:
     return isinstance(value, FunctionType) and value.__module__.startswith("pillion")
 
 
+def _fingerprint(function: Any) -> list[bytes]:
+    """A digest of the function, and of each that it leads to."""
+    reached = [function]
+    for each in reached:
+        reached += (callee for callee in _ingredients(each)[1] if callee not in reached)
+    return [_ingredients(each)[0] for each in reached]
+
+
 @cache
-def _fingerprint(function: Any) -> str:
-    parts = repr([*_ingredients(function, set())])
-    return hashlib.sha256(parts.encode()).hexdigest()
-
-
-def _ingredients(function: Any, seen: set[Any]) -> Iterator[object]:
-    """The code, and the constants, tuple classes, kernels and plain functions that it names."""
-    if function in seen:
-        return
-    seen.add(function)
-    yield function.__defaults__
+def _ingredients(function: Any) -> tuple[bytes, list[Any]]:
+    """A digest of the code and the constants and tuple classes that it names; and its callees."""
     # The arguments' tuple classes are not named in the code, but their layout is compiled in.
-    yield [_fields(kind) for kind in function.__annotations__.values()]
+    parts: list[object] = [function.__defaults__, *map(_fields, function.__annotations__.values())]
+    callees = []
     for code in _with_inner(function.__code__):
         constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
-        yield code.co_code, code.co_names, code.co_varnames, constants
+        parts += code.co_code, code.co_names, code.co_varnames, constants
     for value in named_by(function):
         if hasattr(value, "py_func") or is_plain_function(value):
-            yield from _ingredients(getattr(value, "py_func", value), seen)
+            callees.append(callee := getattr(value, "py_func", value))
+            parts += callee.__module__, callee.__qualname__
         elif isinstance(value, int | float | str | tuple | np.generic | np.dtype):
-            yield value
-        elif isinstance(value, np.ndarray):
-            yield value.tolist()
+            parts.append(value)
         else:
-            yield _fields(value)
+            parts.append(value.tolist() if isinstance(value, np.ndarray) else _fields(value))
+    return hashlib.sha256(repr(parts).encode()).digest(), callees
 
 
 def _fields(kind: Any) -> object:

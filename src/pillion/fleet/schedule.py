@@ -16,12 +16,20 @@ from pillion.fleet.prepare.table import counts_seconds
 from pillion.fleet.reasons import Reasons
 from pillion.fleet.solution import Route, Solution, drive
 from pillion.fleet.state import Standing
-from pillion.model.arrays import ints
 from pillion.model.fleet import Fleet
 from pillion.model.moments import DAY
 from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.route import Ticks
-from pillion.model.schedule import Cost, Earlier, Schedule, Shift, ShiftLeg, Span, Unserved
+from pillion.model.schedule import (
+    Cost,
+    Earlier,
+    Schedule,
+    Shift,
+    ShiftLeg,
+    Span,
+    Unserved,
+    shift_cost,
+)
 
 
 class _NoDeadline(Clock):
@@ -41,7 +49,7 @@ class _Dealt:
         end = stops[-1] if vehicle.end == ANYWHERE else vehicle.end
         self.ends = [*pairwise([home, *stops, end])]
         """Of its legs, empty and loaded in turn."""
-        self.measures: list[list[int]] = []
+        self.measures: list[tuple[int, int]] = []
         """Of each leg, the length and the seconds."""
         self.steps: list[Span] = []
         """When it drives empty, loads, drives loaded and unloads, in turn, and drives back."""
@@ -127,10 +135,8 @@ def time_routes(problem: Problem, fleet: Fleet, routes: list[list[int]]) -> Iter
 
 
 def _measure(model: Model, dealt: list[_Dealt]) -> None:
-    pairs = list({pair for each in dealt for pair in each.ends[::2]})
-    measured = np.column_stack(model.problem.travel.measure(*ints(pairs).reshape(-1, 2).T))
-    measures = dict(zip(pairs, measured.tolist(), strict=True))
-    loaded = np.column_stack(model.loaded).tolist()
+    measures = model.problem.travel.measure_pairs(pair for each in dealt for pair in each.ends[::2])
+    loaded = model.loaded.by_leg()
     for each in dealt:
         each.measures = [
             loaded[each.orders[at // 2]] if at % 2 else measures[pair]
@@ -203,15 +209,11 @@ def _shift(model: Model, dealt: _Dealt) -> Shift:
 
 def _cost(model: Model, dealt: _Dealt) -> Cost:
     """Of one vehicle, worked out again from its legs and times."""
-    fleet, travel, vehicle = model.fleet, model.problem.travel, model.fleet.vehicles[dealt.row]
-    ticks, seconds = map(sum, zip(*dealt.measures, strict=True))
-    length = Fraction(ticks, 10**travel.scale.decimals)
+    fleet, (ticks, seconds) = model.fleet, map(sum, zip(*dealt.measures, strict=True))
+    duration = dealt.steps[-1].end - dealt.steps[0].start
+    cost = shift_cost(model.problem, fleet.vehicles[dealt.row], ticks, seconds, duration)
     moved = sum(fleet.keepers.get(order, dealt.row) != dealt.row for order in dealt.orders)
-    cost = Cost(fixed=Fraction(vehicle.cost), changes=moved * Fraction(fleet.change_cost))
-    if not fleet.minimizes_cost:
-        return cost._replace(distance=Fraction(seconds) if travel.minimizes_time else length)
-    hours = Fraction(dealt.steps[-1].end - dealt.steps[0].start, 3600)
-    return cost._replace(distance=vehicle.per_length * length, hours=vehicle.per_hour * hours)
+    return cost._replace(changes=moved * Fraction(fleet.change_cost))
 
 
 def _by_row_and_time(dealt: tuple[int, Shift]) -> Any:
