@@ -1,5 +1,6 @@
 """Breaks, opening hours and several windows, against trying work and idling in every tick."""
 
+import json
 from contextlib import suppress
 from itertools import permutations
 
@@ -7,10 +8,16 @@ import pytest
 from fleet_stages import assert_true_to_ticks, solved, stage_of
 from fleet_ticks import ALWAYS, BREAKS, FEATURES, MONEY, Case
 
+import pillion
 from pillion.fleet.exact.certificate import certify
+from pillion.fleet.exact.enumeration import Enumerator
 from pillion.fleet.exact.unpriced import search_unpriced
+from pillion.fleet.objective import Objective
+from pillion.fleet.pauses import FRONT
 from pillion.fleet.prepare.model import make_model
 from pillion.fleet.pricing.exact import ExactPricer, TooManyLabels
+from pillion.fleet.pricing.graph import whole_graphs
+from pillion.fleet.pricing.labels import Duals
 from pillion.fleet.replay import longest_start
 from pillion.fleet.state import SearchState
 from pillion.model.arrays import ints
@@ -106,3 +113,35 @@ def test_a_vehicle_without_hours_begins_no_sooner_than_it_must(cli):
     line = "solve orders.csv --places places.csv --home A --vehicles 1 --unit m --speed 60km/h"
     plan = cli(line, "--load-time", "10min", "--format", "json", **files).plan()
     assert (plan["day"], plan["shifts"][0]["legs"][0]["depart"]) == ("2027-03-04", 7 * 3600 + 600)
+
+
+def test_a_last_leg_with_more_pauses_than_there_is_room_for_gives_no_false_proof(tmp_path):
+    (ways := tmp_path / "ways.csv").write_text(
+        f"from,to,length\nH,A,1\nA,H,1\nA,B,1\nB,H,{FRONT + 10}\n"
+    )
+    day = {"unit": "km", "speed": "60km/h", "hours": "06:00-20:00", "load_time": "1min"}
+    breaks = "1min after 1min driving"
+    job = pillion.Job([("A", "B")], matrix=ways, home="H", vehicles=1, breaks=breaks, **day)
+    state = SearchState()
+    instance = make_model(job.problem, job.problem.fleet, state).instance
+    state.open(Objective(instance))
+    duals = Duals(1, -instance.orders.cost, ints([0]))
+    searched = ExactPricer(instance, state.halt), whole_graphs(instance, state.halt), duals
+    with pytest.raises(TooManyLabels):
+        Enumerator(state, *searched, 10**6, is_guided=False).beam(10, 1)
+    assert job.solve(time_limit=0.5).loads_at_most == 1  # the driving and its pauses fit the hours
+
+
+def test_a_vehicle_under_way_is_not_said_to_drive_from_home(cli):
+    files = {
+        "orders_csv": "from,to\nH,A\n",
+        "places_csv": "name,x,y\nH,0,0\nA,50000,0\n",
+    }
+    line = "solve orders.csv --places places.csv --home H --vehicles 1 --unit m --speed 60km/h"
+    line += " --hours 06:00-10:00 --load-time 5min --format json"
+    breaks = "--breaks", "45min after 3h driving"
+    files["plan_json"] = cli(line, *breaks, **files).out
+    files["orders_csv"] += "H,A\n"
+    result = cli(line, *breaks, "--plan", "plan.json", "--now", "06:30", **files)
+    (left,) = json.loads(result.out)["unserved"]
+    assert left["reason"].startswith("driving straight there and back, no vehicle can carry it")

@@ -46,12 +46,15 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._function, self._options = function, options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)  # all that loading needs, and far quicker than a refresh
         for folder in folders():
             path = os.path.join(folder, self._name(signature, context))
             with suppress(Exception), open(path, "rb") as file:
                 digest, content = file.read(32), file.read()
                 if digest == self._digest(content):
+                    if (
+                        b"NRT_" in content
+                    ):  # few kernels use Numba's runtime, which is slow to start
+                        rtsys.initialize(context)
                     return _restored(context, *pickle.loads(content))
         context.refresh()
         return None
