@@ -89,12 +89,10 @@ def breed(
     return best_gain
 
 
-@kernel
 def _restore(child: DirectedChild, visit: int, after: int) -> None:
     child.after[visit], child.before[after], child.is_changed[visit] = after, visit, 0
 
 
-@kernel
 def _relink(child: DirectedChild, changed: int, visit: int, after: int) -> int:
     """Give a visit another successor. Gives the number of visits that are changed now."""
     child.after[visit], child.before[after] = after, visit
@@ -104,7 +102,6 @@ def _relink(child: DirectedChild, changed: int, visit: int, after: int) -> int:
     return changed + 1
 
 
-@kernel
 def _variety_lost(tours: Ints, mother: Ints, child: DirectedChild, changed: int) -> float:
     """The fall in the entropy of the population's arcs if the child replaced its mother."""
     lost = 0.0
@@ -119,7 +116,6 @@ def _variety_lost(tours: Ints, mother: Ints, child: DirectedChild, changed: int)
     return lost
 
 
-@kernel
 def _piece_at(cuts: Ints, position: int) -> int:
     """The piece of the mother that holds a position, by bisection."""
     low, high = 0, len(cuts)

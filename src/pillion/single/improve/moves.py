@@ -15,6 +15,7 @@ MAX_CHAIN = 6
 """Swaps in a chain. Each has to be undone if the chain fails, as most do."""
 JOURNAL = 4096
 """Swaps that can be undone: far more than the descent from one kick makes."""
+_SWAP = records(0, "a b c after_a after_b after_c").dtype
 _PRIME = 2**31 - 1
 
 
@@ -47,7 +48,7 @@ class Descent(NamedTuple):
 
     @classmethod
     def of(cls, costs: VisitCosts, tour: VisitOrder, queue: Ints, counters: Any) -> "Descent":
-        journal = records(JOURNAL, "a b c after_a after_b after_c")
+        journal = np.empty(JOURNAL, _SWAP)
         counters["queued"] = len(queue)
         return cls(costs, tour, np.empty_like(queue), queue, np.ones_like(queue), journal, counters)
 
@@ -59,14 +60,12 @@ def make_counters(random: np.random.Generator) -> Any:
     return counters[0]
 
 
-@kernel
 def below(counters: Any, bound: int) -> int:
     """A random number from 0 to bound - 1, by Park and Miller's generator."""
     counters.seed = counters.seed * 48271 % _PRIME
     return int(counters.seed * bound >> 31)
 
 
-@kernel
 def _slot(rows: Ints, tail: int, head: int) -> int:
     """Where a head is in a hashed row, or would be: Knuth's multiplicative hash, probed in line."""
     mask = rows.shape[1] - 2
@@ -76,10 +75,9 @@ def _slot(rows: Ints, tail: int, head: int) -> int:
     return int(slot)
 
 
-@kernel
 def cost(costs: VisitCosts, tail: int, head: int) -> int:
     column = _slot(costs.rows, tail, head) + 1 if costs.is_hashed else head
-    return int(costs.rows[tail, column])
+    return int(costs.rows[np.uint64(tail), np.uint64(column)])
 
 
 @kernel
@@ -95,46 +93,47 @@ def look_up(costs: VisitCosts, successors: Ints, found: Ints) -> None:
         found[visit] = cost(costs, visit, successors[visit])
 
 
-@kernel
 def _after(tour: VisitOrder, visit: int) -> int:
-    at = tour.positions[visit] + 1
-    return int(tour.visits[at if at < len(tour.visits) else 0])
+    return int(tour.visits[_wrapped(tour, tour.positions[np.uint64(visit)] + 1)])
 
 
-@kernel
 def _before(tour: VisitOrder, visit: int) -> int:
     return int(tour.visits[tour.positions[visit] - 1])
 
 
-@kernel
 def _ahead(tour: VisitOrder, origin: int, visit: int) -> int:
     """How many steps lead from `origin` to `visit`."""
-    steps = tour.positions[visit] - tour.positions[origin]
+    steps = tour.positions[np.uint64(visit)] - tour.positions[np.uint64(origin)]
     return int(steps if steps >= 0 else steps + len(tour.visits))
+
+
+def _wrapped(tour: VisitOrder, at: int) -> Any:
+    """A position up to twice round the tour. Unsigned, an index needs no test for being negative."""
+    return np.uint64(at if at < len(tour.visits) else at - len(tour.visits))
 
 
 @kernel
 def _swap(tour: VisitOrder, spare: Ints, a: int, b: int, c: int) -> int:
     """Cut after a, b and c, which lie in that order, and swap the pieces. Gives the work done."""
     visits, positions = tour
-    size, first, second = len(visits), _ahead(tour, a, b), _ahead(tour, b, c)
-    third = size - first - second
+    first, second = _ahead(tour, a, b), _ahead(tour, b, c)
+    third = len(visits) - first - second
     # Swapping any two of the three pieces gives the same cycle, so the longest stays put.
     if first >= second and first >= third:
         a, first, second = b, second, third
     elif second >= third:
         a, first, second = c, third, first
     start = positions[a] + 1
+    for step in range(first):
+        spare[np.uint64(second + step)] = visits[_wrapped(tour, start + step)]
+    for step in range(second):
+        spare[step] = visits[_wrapped(tour, start + first + step)]
     for step in range(first + second):
-        at = start + step if start + step < size else start + step - size
-        spare[step + second if step < first else step - first] = visits[at]
-    for step in range(first + second):
-        at = start + step if start + step < size else start + step - size
-        visits[at], positions[spare[step]] = spare[step], at
+        at = _wrapped(tour, start + step)
+        visits[at], positions[np.uint64(spare[step])] = spare[step], at
     return (first + second) // 3
 
 
-@kernel
 def _move(search: Descent, a: int, b: int, c: int) -> None:
     tour, counters = search.tour, search.counters
     entry = search.journal[counters.logged]
@@ -144,7 +143,6 @@ def _move(search: Descent, a: int, b: int, c: int) -> None:
     counters.work += _swap(tour, search.spare, a, b, c)
 
 
-@kernel
 def _undo(search: Descent, mark: int) -> None:
     for at in range(search.counters.logged - 1, mark - 1, -1):
         entry = search.journal[at]
@@ -152,7 +150,6 @@ def _undo(search: Descent, mark: int) -> None:
     search.counters.logged = mark
 
 
-@kernel
 def _wake(search: Descent, mark: int) -> None:
     """Queue the ends of every arc that moves since `mark` have changed."""
     counters = search.counters

@@ -85,23 +85,19 @@ def breed(
     return best_gain
 
 
-@kernel
 def _onwards(links: Ints, before: int, visit: int) -> int:
     """A visit's other neighbour."""
     return int(links[2 * visit] + links[2 * visit + 1] - before)
 
 
-@kernel
 def _has_edge(links: Ints, visit: int, other: int) -> bool:
     return other in (links[2 * visit], links[2 * visit + 1])
 
 
-@kernel
 def _replace(links: Ints, visit: int, old: int, new: int) -> None:
     links[2 * visit if links[2 * visit] == old else 2 * visit + 1] = new
 
 
-@kernel
 def _close(links: Ints, visit: int, other: int) -> None:
     _replace(links, visit, other, -1)
     _replace(links, other, visit, -1)
@@ -136,7 +132,6 @@ def _alternating_cycles(child: UndirectedChild, counters: Any, size: int) -> int
     return count
 
 
-@kernel
 def _relink(child: UndirectedChild, changed: int, visit: int, old: int, new: int) -> int:
     """Change one of the child's links. Gives the number of visits that are changed now."""
     _replace(child.links, visit, old, new)
@@ -146,7 +141,6 @@ def _relink(child: UndirectedChild, changed: int, visit: int, old: int, new: int
     return changed + 1
 
 
-@kernel
 def _label(child: UndirectedChild, start: int, subtour: int) -> int:
     """Mark the subtour through `start`, and list it in the walk. Gives its size."""
     before, visit, count = child.links[2 * start], start, 0
@@ -195,7 +189,6 @@ def _patch(
     return changed, True
 
 
-@kernel
 def _variety_lost(tours: Ints, child: UndirectedChild, changed: int) -> float:
     """The fall in the entropy of the population's edges if the child replaced its mother."""
     lost = 0.0
@@ -209,7 +202,6 @@ def _variety_lost(tours: Ints, child: UndirectedChild, changed: int) -> float:
     return lost
 
 
-@kernel
 def _uses(tours: Ints, visit: int, other: int) -> int:
     uses = 0
     for member in range(len(tours)):
