@@ -67,7 +67,8 @@ def test_any_prices_on_any_candidates_give_a_true_bound(kind):
 @pytest.mark.usefixtures("short_ascent")
 def test_a_search_that_ascends_first_proves_the_same(monkeypatch):
     proven = pillion.solve(*hard_job(40), time_limit=None)
-    for name in ("SCATTERED", "MANY_GROUPS", "WIDE_GAP"):
+    monkeypatch.setattr("pillion.single.network.FEW_COMPONENTS", 0)
+    for name in ("MANY_GROUPS", "WIDE_GAP"):
         monkeypatch.setattr(search, name, 0)
     plan = pillion.solve(*hard_job(40), time_limit=None)
     assert plan.is_optimal and plan.length == proven.length

@@ -1,4 +1,4 @@
-"""Compressed sparse rows (CSR) and union-find. Neither loads Numba or SciPy."""
+"""Compressed sparse rows (CSR), joins and union-find. Neither loads Numba or SciPy."""
 
 import numpy as np
 
@@ -19,6 +19,12 @@ def entries_of(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
     """The entries of some rows: whose each is, by position in `rows`, and where it is."""
     owners, steps = spread(ints(starts[rows + 1] - starts[rows]))
     return owners, starts[rows][owners] + steps
+
+
+def distinct(keys: Ints) -> Ints:
+    """`np.unique`, but many times faster on millions. It sorts the keys in place."""
+    keys.sort()
+    return np.append(keys[:1], keys[1:][keys[1:] != keys[:-1]])
 
 
 def matching_pairs(keys: Ints, others: Ints) -> tuple[Ints, Ints]:

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from pillion.engine.room import loading_native, need_room
 from pillion.model.arrays import Ints
 from pillion.model.stopwatch import STOPWATCH
@@ -54,10 +56,8 @@ def scratch(typing: Any, count: Any, layout: Any) -> Any:
     kind = types.Array(layout.dtype, 1, "C")
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
-        array, record = (
-            context.make_array(kind)(context, builder),
-            context.get_data_type(kind.dtype),
-        )
+        array = context.make_array(kind)(context, builder)
+        record = context.get_data_type(kind.dtype)
         data = cgutils.alloca_once(builder, record, size=count.literal_value)
         data.align = 8
         shape, size = (
@@ -89,10 +89,8 @@ def call(typing: Any, address: Any, arguments: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         convention, kinds = context.call_conv, [*arguments]
         pointer = convention.get_function_type(types.int64, kinds).as_pointer()
-        function, given = (
-            builder.inttoptr(values[0], pointer),
-            cgutils.unpack_tuple(builder, values[1]),
-        )
+        function = builder.inttoptr(values[0], pointer)
+        given = cgutils.unpack_tuple(builder, values[1])
         status, result = convention.call_function(builder, function, types.int64, kinds, given)
         with cgutils.if_unlikely(builder, status.is_error):
             convention.return_status_propagate(builder, status)
@@ -135,6 +133,23 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Compiling())
+
+
+def new_heap(room: int) -> Ints:
+    """An empty binary heap with room for so many items."""
+    return np.zeros((room + 2, 2), np.int64)
+
+
+def heap_size(heap: Ints) -> int:
+    return int(heap[0, 0])
+
+
+def least_key(heap: Ints) -> int:
+    return int(heap[1, 0])
+
+
+def clear_heap(heap: Ints) -> None:
+    heap[0, 0] = 0
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from pillion.engine.clock import Clock
 from pillion.engine.graphs import by_row
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import clear_heap, heap_size, kernel, least_key, new_heap, pop, push
 from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, ints, records, sum_by
 
 SLICE = 500_000
@@ -67,7 +67,7 @@ def ship(
             clock.check()
             _push_relabel(graph, work, error)
     _loosen(graph, 0, slack)
-    heap, searches = np.empty((len(graph.arcs) + 2, 2), np.int64), 0
+    heap, searches = new_heap(len(graph.arcs)), 0
     # In the order given, neighbours would take each other's receivers, and leave long paths.
     waiting = np.random.default_rng(0).permutation(len(excess))
     while len(waiting := waiting[excess[waiting] > 0]):
@@ -148,9 +148,10 @@ def _augment(graph: _Residual, waiting: Ints, settled: Ints, heap: Ints, search:
     steps = 0
     for source in waiting:
         search, count, reach, sink = search + 1, 0, 4 * NO_WAY, source
-        nodes[source].distance, nodes[source].search, heap[0, 0] = 0, search, 0
+        nodes[source].distance, nodes[source].search = 0, search
+        clear_heap(heap)
         push(heap, 0, source)
-        while heap[0, 0] and heap[1, 0] < reach:
+        while heap_size(heap) and least_key(heap) < reach:
             distance, node = pop(heap)
             if distance > nodes[node].distance:
                 continue

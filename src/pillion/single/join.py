@@ -44,7 +44,7 @@ def _candidates(network: Network, prices: NodePrices, component: Ints) -> Arcs:
     drops = np.sort(best_of_each(component[network.drop_group], shuffled, SAMPLE))
     between = drops, np.arange(len(network.demand))
     arcs = Arcs.joined(*network.legs.cheapest(prices.pickups, count=7, between=between))
-    return arcs.take(network.usable(arcs))
+    return network.only_usable(arcs)
 
 
 def _absorb_smallest(

@@ -20,6 +20,8 @@ from pillion.travel.points import PointSet
 
 MAX_TABLE_CELLS = 2500**2
 """Six times as many are kept where cheap arcs can only be found by measuring all."""
+FEW_COMPONENTS = 100
+"""A flow in more parts is scattered: joining it takes a while, and gives a poor round."""
 
 
 @runtime_checkable
@@ -156,6 +158,11 @@ class Network:
     drop_group: Ints
     pickup_group: Ints
 
+    @classmethod
+    def in_one_group(cls, legs: EmptyLegs, supply: Ints, demand: Ints) -> Self:
+        """For trips that only have to balance."""
+        return cls(legs, supply, demand, 1, np.zeros_like(supply), np.zeros_like(demand))
+
     @cached_property
     def group_loads(self) -> Ints:
         return sum_by(self.drop_group, self.supply, self.groups)
@@ -167,16 +174,28 @@ class Network:
     def components(self, arcs: Arcs) -> tuple[int, Ints]:
         return components(self.groups, *self.ends(arcs))
 
+    def is_scattered(self, trips: Trips) -> bool:
+        return self.components(trips.arcs)[0] > FEW_COMPONENTS
+
+    def parts_with(self, ways: Arcs, stops: Ints, size: int) -> tuple[int, Ints]:
+        """The `components` of `size` places, tied by ways and by the groups at the `stops`."""
+        groups = np.append(self.drop_group, self.pickup_group) + size
+        return components(
+            size + self.groups, np.append(ways.tails, stops), np.append(ways.heads, groups)
+        )
+
     def usable(self, arcs: Arcs) -> Mask:
         """False where there is no way, and where a lone load would lead back to itself."""
         leaves, enters = self.ends(arcs)
         is_loop = (leaves == enters) & (self.group_loads[leaves] == 1) & (self.groups > 1)
         return np.asarray((arcs.lengths < NO_WAY) & ~is_loop)
 
+    def only_usable(self, arcs: Arcs) -> Arcs:
+        return arcs.take(self.usable(arcs))
+
     def candidates(self, prices: NodePrices, count: int) -> Arcs:
         """About `count` usable arcs from each drop, those of least reduced cost."""
-        arcs = Arcs.joined(*self.legs.cheapest(prices.pickups, count=count + 1))
-        return arcs.take(self.usable(arcs))
+        return self.only_usable(Arcs.joined(*self.legs.cheapest(prices.pickups, count=count + 1)))
 
     def value(self, prices: NodePrices) -> int:
         return exact_dot(prices.drops, self.supply) + exact_dot(prices.pickups, self.demand)

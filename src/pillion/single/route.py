@@ -16,19 +16,16 @@ def make_round(
     if not network.is_round(trips) or bound > trips.length:
         raise AssertionError("the search gave trips that are no round, or a bound above them")
     drops, pickups, arcs = network.legs.drops, network.legs.pickups, trips.arcs
-    served = problem.served_at_home
-    at_home = np.full(served + 1, problem.home)
+    served, home = problem.served_at_home, problem.home
     # Numbered as the circuit's arcs: loads, the free way home, trips; then the loads at home.
-    origins = np.concatenate(
-        [problem.pickups[loads.orders], at_home[:1], drops[arcs.tails], at_home[1:]]
-    )
-    ends = np.concatenate(
-        [problem.drops[loads.orders], at_home[:1], pickups[arcs.heads], at_home[1:]]
-    )
+    at_home = np.full(served, home)
+    origins = np.concatenate([problem.pickups[loads.orders], [home], drops[arcs.tails], at_home])
+    ends = np.concatenate([problem.drops[loads.orders], [home], pickups[arcs.heads], at_home])
     ends = np.where(ends == ANYWHERE, origins, ends)
-    orders = np.concatenate([loads.orders + 1, [0], 0 * trips.counts, np.arange(served) + 1])
-    counts = np.concatenate([loads.counts, trips.counts, np.ones(served, np.int64)])
-    lengths, seconds = np.concatenate([carried, [0], arcs.lengths, 0 * at_home[1:]]), None
+    empty = np.zeros(1 + len(trips.counts), np.int64)
+    orders = np.concatenate([loads.orders + 1, empty, np.arange(served) + 1])
+    counts = np.concatenate([loads.counts, trips.counts, np.ones_like(at_home)])
+    lengths, seconds = np.concatenate([carried, [0], arcs.lengths, np.zeros_like(at_home)]), None
     if problem.travel.is_timed:
         lengths, seconds = problem.travel.measure(origins, ends)
     legs = _legs(problem, np.column_stack([origins, ends, orders, lengths]).tolist(), seconds)

@@ -19,8 +19,8 @@ from pillion.single.state import RoundState
 
 FIRST_TURN, IMPROVE_FROM, LONGEST_TURN = 30_000, 100_000, 250_000
 """In units of work, each a microsecond or two. Quick proofs never load the local search."""
-SCATTERED, MANY_GROUPS, WIDE_GAP = 100, 1000, 0.1
-"""With more components and groups than this, and a wider gap, the LP starts too slowly."""
+MANY_GROUPS, WIDE_GAP = 1000, 0.1
+"""With a scattered flow, more groups than this and a wider gap, the LP starts too slowly."""
 
 
 def search(network: Network, flow: TripFlow, state: RoundState, settings: Settings) -> None:
@@ -31,7 +31,7 @@ def search(network: Network, flow: TripFlow, state: RoundState, settings: Settin
         state.offer(trips + frozen)
 
     first = join(rest, share, flow.prices, state) if len(frozen.counts) else state.best
-    is_scattered = rest.components(share.arcs)[0] > SCATTERED
+    is_scattered = rest.is_scattered(share)
     if first and is_scattered and (rough := quick_round(rest, share)):
         first = min(first, rough, key=lambda trips: trips.length)
     prover = TripBranchAndCut(rest, TripFlow(share, flow.prices, share.length), state)

@@ -13,9 +13,6 @@ from pillion.single.small import best_sequence, is_small
 from pillion.single.state import RoundState
 from pillion.travel.roads import RoadNetwork
 
-FEW_COMPONENTS = 100
-"""A flow in more parts is scattered: joining it takes a while, and gives a poor round."""
-
 
 def run_stages(network: Network, loads: Loads, state: RoundState, settings: Settings) -> None:
     """Returning with no plan in `state` proves that there is none."""
@@ -34,16 +31,15 @@ def run_stages(network: Network, loads: Loads, state: RoundState, settings: Sett
         is_better = not state.best or flow.trips.length < 0.998 * state.best.length
         is_slow = state.is_late or not network.legs.has_table
         is_early = flow.bound < flow.trips.length
-        if is_early and is_better and is_slow and not _is_scattered(network, flow):
+        if is_early and is_better and is_slow and not network.is_scattered(flow.trips):
             _join(network, flow, state)
     if flow is None:
         return
 
     # Joining a few components may be free, and then nothing has to be compiled.
     state.stage = "join"
-    for stage in (
-        (_solve_on_tree, _join) if _is_scattered(network, flow) else (_join, _solve_on_tree)
-    ):
+    stages = _join, _solve_on_tree
+    for stage in reversed(stages) if network.is_scattered(flow.trips) else stages:
         stage(network, flow, state)
         if state.is_proven:
             return
@@ -53,10 +49,6 @@ def run_stages(network: Network, loads: Loads, state: RoundState, settings: Sett
     from pillion.single.search import search  # loads Numba and HiGHS
 
     search(network, flow, state, settings)
-
-
-def _is_scattered(network: Network, flow: TripFlow) -> bool:
-    return network.components(flow.trips.arcs)[0] > FEW_COMPONENTS
 
 
 def _join(network: Network, flow: TripFlow, state: RoundState) -> None:

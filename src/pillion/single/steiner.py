@@ -12,7 +12,7 @@ import numpy as np
 
 from pillion.engine.clock import Clock
 from pillion.engine.graphs import by_row
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import heap_size, kernel, new_heap, pop, push
 from pillion.model.arrays import NO_WAY, Arcs, Ints, Mask, Records, ints, records
 
 SLICE, MAX_SLICES = 10_000_000, 100
@@ -37,15 +37,16 @@ def steiner_tree(is_terminal: Mask, edges: Arcs, clock: Clock) -> tuple[int, Int
     arcs, nodes = records(len(heads), "tail left spent"), records(size, "turn is_open")
     arcs["tail"], arcs["left"] = np.append(*edges[:2])[order], np.tile(edges.lengths, 2)[order]
     nodes["is_open"] = is_terminal
-    queue = np.zeros((len(terminals) + 2, 2), np.int64)
-    queue[0, 0], queue[1:-1, 1] = len(terminals), terminals
+    queue = new_heap(len(terminals))
+    for terminal in terminals:
+        push(queue, 0, terminal)
     ascent, turn, bound = _DualAscent(starts, arcs, nodes, queue, np.empty(size, np.int64)), 0, 0
     for _ in range(MAX_SLICES):
         clock.check()
         turn, bound = _ascend(ascent, turn, bound)
         if bound == NO_WAY:
             break
-        if not queue[0, 0]:
+        if not heap_size(queue):
             spent = np.flatnonzero(arcs["spent"])
             tree = Arcs(arcs["tail"], heads[order], arcs["spent"]).take(spent)
             taken = order[spent[_first_spent(tree, root, terminals)]]
@@ -78,7 +79,7 @@ def _ascend(ascent: _DualAscent, turn: int, bound: int) -> tuple[int, int]:
     """For a slice of work, widen the moat of the terminal with the fewest nodes inside."""
     starts, arcs, nodes, queue, inside = ascent
     work = 0
-    while queue[0, 0] and work < SLICE:
+    while heap_size(queue) and work < SLICE:
         inside[0], count, done, turn = pop(queue)[1], 1, 0, turn + 1
         terminal = nodes[inside[0]]
         terminal.turn = turn

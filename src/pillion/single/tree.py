@@ -106,9 +106,7 @@ class _Tree:
         flows = self._driven(winding)[0]
         stops = np.append(network.legs.drops, network.legs.pickups)
         size = int(max(stops.max(), heads.max(initial=0))) + 1
-        groups = np.append(network.drop_group, network.pickup_group) + size
-        ties = np.append(tails[flows != 0], stops), np.append(heads[flows != 0], groups)
-        count, node = components(size + network.groups, *ties)
+        count, node = network.parts_with(self._there.take(flows != 0), stops, size)
         free = np.flatnonzero(
             (node[tails] != node[heads]) & (np.maximum(there, self._back) < NO_WAY)
         )

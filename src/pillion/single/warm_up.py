@@ -44,8 +44,8 @@ def warm_up() -> None:
     costs = moves.VisitCosts(np.zeros((2, 2), np.int64), False, tours.T.copy())
     crossover.breed(costs, tours, crossover.room(2), counters, (0, 0))
 
-    junctions = Junctions(0 * places, rail.arcs)
-    junctions.expand(0 * junctions.capacity, junctions.supply)
+    junctions = Junctions(np.zeros_like(places), rail.arcs)
+    junctions.expand(np.zeros_like(junctions.capacity), junctions.supply)
     contracted = contract(places, rail.arcs, rail.arcs.lengths)
     assert contracted
     Hierarchy(contracted).pairs(places, places, 2)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import clear_heap, heap_size, kernel, least_key, new_heap, pop, push
 from pillion.model.arrays import Floats, Ints, Records, ints, records
 from pillion.model.travel import BATCH
 
@@ -49,7 +49,7 @@ def search(
     best = _largest(np.append(bonus, np.full(len(order) - len(bonus), bonus.min()))[order])
     norm = {"manhattan": _MANHATTAN, "chebyshev": _CHEBYSHEV}.get(metric, _STRAIGHT)
     count = min(count, len(targets))
-    heap, stack = np.zeros((count + 2, 2), np.int64), records(64, "value node")
+    heap, stack = new_heap(count), records(64, "value node")
     query = _PointQuery(boxes, best, norm, radius, sources, limits, count)
     found, done = records(BATCH + count, "source leaf"), 0
     while done < len(sources):
@@ -139,13 +139,13 @@ def _explore(
                     depth += 1
                 elif value < limit:
                     push(heap, -value, child - leaves)
-                    if heap[0, 0] > count:
+                    if heap_size(heap) > count:
                         pop(heap)
-                    if heap[0, 0] == count:
-                        limit = -heap[1, 0]
-        for at in range(1, heap[0, 0] + 1):
-            found[filled].source, found[filled].leaf = done, heap[at, 1]
+                    if heap_size(heap) == count:
+                        limit = -least_key(heap)
+        for _, leaf in heap[1 : heap_size(heap) + 1]:
+            found[filled].source, found[filled].leaf = done, leaf
             filled += 1
-        heap[0, 0] = 0
+        clear_heap(heap)
         done += 1
     return done, filled

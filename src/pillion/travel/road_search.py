@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.engine.graphs import by_row
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import clear_heap, heap_size, kernel, new_heap, pop, push
 from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, records
 from pillion.model.travel import BATCH
 
@@ -39,7 +39,7 @@ def search(
     # Each target is a node of its own, one step of length -bonus past its place.
     nodes = size + len(targets)
     arcs = Arcs.joined(roads, Arcs(targets, np.arange(size, nodes), -bonus))
-    heap = np.zeros((len(arcs.tails) + nodes + 2, 2), np.int64)
+    heap = new_heap(len(arcs.tails) + nodes)
     to_go = np.full(nodes, NO_WAY)
     backwards = _Adjacency.of(nodes, Arcs(arcs.heads, arcs.tails, arcs.lengths))
     _settle_from_targets(backwards, size, to_go, heap)
@@ -48,10 +48,8 @@ def search(
     detours = arcs.lengths + to_go[arcs.heads] - to_go[arcs.tails]
     graph = _Adjacency.of(nodes, arcs._replace(lengths=detours))
     query = _RoadQuery(graph, to_go, sources, limits, min(count, len(targets)))
-    labels, found = (
-        records(nodes, "source value"),
-        records(BATCH + query.wanted, "source node value"),
-    )
+    labels = records(nodes, "source value")
+    found = records(BATCH + query.wanted, "source node value")
     labels["source"], done = -1, 0
     while done < len(sources):
         done, filled = _explore(query, done, labels, heap, found)
@@ -66,7 +64,7 @@ def _settle_from_targets(backwards: _Adjacency, size: int, to_go: Ints, heap: In
         to_go[node] = 0
         to_go[heads[starts[node]]] = lengths[starts[node]]
         push(heap, lengths[starts[node]], heads[starts[node]])
-    while heap[0, 0]:
+    while heap_size(heap):
         value, node = pop(heap)
         if value == to_go[node]:
             for arc in range(starts[node], starts[node + 1]):
@@ -84,11 +82,11 @@ def _explore(
     filled = steps = 0
     while done < len(sources) and filled + wanted <= len(found) and steps < 4 * BATCH:
         start, limit, enough = sources[done], min(limits[done], NO_WAY), filled + wanted
-        heap[0, 0] = 0
+        clear_heap(heap)
         if to_go[start] < limit:
             labels[start].source, labels[start].value = done, to_go[start]
             push(heap, to_go[start], start)
-        while heap[0, 0] and filled < enough:
+        while heap_size(heap) and filled < enough:
             value, node = pop(heap)
             steps += 1
             if value > labels[node].value:

@@ -205,7 +205,9 @@ class PbfBlock:
         tags = Tags(self, len(ids), owners[::2], pairs[::2], pairs[1::2])
         ids, lats, lons = (np.cumsum(signed(each)) for each in (ids, lats, lons))
         versions = varints(parts(lists.get(5, _NOTHING)).get(1, _NOTHING))[0]
-        return Nodes(ids, self._points(lons, lats), tags, versions if len(versions) else 0 * ids)
+        return Nodes(
+            ids, self._points(lons, lats), tags, versions if len(versions) else np.zeros_like(ids)
+        )
 
     def _tags(self, elements: Messages) -> Tags:
         (keys, sizes), (values, _) = elements.packed(2), elements.packed(3)

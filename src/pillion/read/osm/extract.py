@@ -22,10 +22,14 @@ from pillion.read.osm.elements import NODE, RELATION, WAY, Nodes, OsmWays, PbfBl
 from pillion.read.osm.protobuf import fields, parts
 
 MAX_EXTRACT_BYTES = 2**34
+"""A large country. More would not fit in memory."""
 MAX_BLOCK_BYTES = 2**26
+"""Twice what the format allows. A damaged block cannot unpack to more."""
 QUIET_SECONDS = 0.7
+"""Shorter work shows no progress bar."""
 _FEATURES = {b"OsmSchema-V0.6", b"DenseNodes", b"HistoricalInformation", b"LocationsOnWays"}
 _RAW, _ZLIB, _LZ4 = 1, 3, 6
+"""A blob's field for each compression."""
 _UNSUPPORTED = {4: "lzma", 5: "bzip2", _LZ4: "lz4 in only some of its blocks", 7: "zstd"}
 SMALL_BYTES = 2**20
 """Starting a process takes longer than converting a file of this size."""

@@ -7,20 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pillion.engine.graphs import distinct
 from pillion.model.arrays import Ints, Mask, best_of_each, ints
 from pillion.model.errors import InputError
 from pillion.read.osm import sizes, water
 from pillion.read.osm.elements import MISSING, WAY, OsmWays, Relation
 from pillion.read.osm.extract import Extract, positions_in
 from pillion.read.osm.profiles import Profile
-from pillion.read.osm.tags import Road, is_rule, obstacle, road
+from pillion.read.osm.tags import Obstacle, Road, is_rule, obstacle, road
 from pillion.travel.streets.network import Array
 
 MAX_ROAD_NODES = 200_000_000
+"""Turns are numbered in 32 bits, and a node can have about ten."""
+_ROAD = np.dtype([*((field, np.float32) for field in Road._fields), ("name", np.int32)])
+_OBSTACLE = np.dtype([(field, np.uint8) for field in Obstacle._fields])
 
 
 class Chains(NamedTuple):
-    """OsmWays, each with its nodes in a row."""
+    """Ways, each with its nodes in a row."""
 
     ids: Ints
     versions: Ints
@@ -41,9 +45,10 @@ class RoadNodes(NamedTuple):
 
 class Gathered(NamedTuple):
     roads: Chains
-    """Its facts are those of a `Road`, then the position of its name."""
+    """Its facts have the fields of a `Road`, and the position of its `name`."""
     names: list[str]
     waters: Chains
+    """Its facts are the `water.forms`."""
     nodes: RoadNodes
     restrictions: list[Relation]
     lakes: list[Relation]
@@ -71,20 +76,17 @@ def gather(extract: Extract, profile: Profile, path: str) -> Gathered:
         chosen = np.flatnonzero(ways.tags.having("highway", "route"))
         kinds, which = ways.tags.kinds(chosen, is_rule)
         rules = [judge(frozenset(tags.items())) for tags in kinds]
-        facts = np.array([rule for rule, _ in rules], np.float64).reshape(-1, len(Road._fields))[
-            which
-        ]
+        facts = np.array([(*rule, 0) for rule, _ in rules], _ROAD)[which]
         _count(unread, [texts for _, texts in rules], which)
-        is_road = facts[:, Road._fields.index("kind")] >= 0
-        named = ways.tags.numbered(ways.tags.first("name", "ref")[chosen[is_road]], names)
-        is_kept = np.isin(np.arange(len(ways.ids)), chosen[is_road])
-        roads.append(_take(ways, is_kept, np.column_stack([facts[is_road], named])))
+        chosen, facts = chosen[facts["kind"] >= 0], facts[facts["kind"] >= 0]
+        facts["name"] = ways.tags.numbered(ways.tags.first("name", "ref")[chosen], names)
+        roads.append(_take(ways, np.isin(np.arange(len(ways.ids)), chosen), facts))
         if (count := count + len(roads[-1].refs)) > MAX_ROAD_NODES:
             raise InputError(f"{path}: more than {MAX_ROAD_NODES:,} road nodes, which is the limit")
         forms = water.forms(ways.tags)
         is_wet = forms != water.DRY
         is_wet[positions_in(shores, ways.ids)[0]] = True
-        waters.append(_take(ways, is_wet, forms[is_wet, None]))
+        waters.append(_take(ways, is_wet, forms[is_wet]))
         placed += own_points(ways)
     if not count:
         raise InputError(f"{path}: there is no road in it that a {profile.name} may use")
@@ -108,12 +110,6 @@ def own_points(ways: OsmWays) -> Iterator[tuple[Ints, Array]]:
     """Nodes and their coordinates, where ways carry them, as those from Overpass may."""
     if ways.points is not None and (is_known := ways.points[:, 0] != MISSING).any():
         yield ways.refs[is_known], ways.points[is_known].astype(np.int32)
-
-
-def distinct(ids: Ints) -> Ints:
-    """Sorts in place. On millions, this is many times faster than `np.unique`."""
-    ids.sort()
-    return np.append(ids[:1], ids[1:][ids[1:] != ids[:-1]])
 
 
 def blank_points(ids: Ints, placed: list[tuple[Ints, Array]]) -> Array:
@@ -153,7 +149,8 @@ def _locate(
         if len(found) and len(nodes.tags.owners):
             is_marked = np.isin(found, nodes.tags.owners[nodes.tags.rows(is_rule)])
             kinds, which = nodes.tags.kinds(found[is_marked], is_rule)
-            facts = np.array([obstacle(tags, profile) for tags in kinds]).reshape(-1, 3)[which]
+            facts = np.array([obstacle(tags, profile) for tags in kinds], _OBSTACLE)[which]
             _count(unread, [sizes.unread(tags, profile) for tags in kinds], which)
-            is_barred[at[is_marked]], delays[at[is_marked]] = facts[:, 0], facts[:, 1:]
+            is_barred[at[is_marked]] = facts["is_barred"]
+            delays[at[is_marked]] = np.column_stack([facts["forward"], facts["backward"]])
     return RoadNodes(ids, points, is_barred, delays)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pillion.engine.graphs import distinct
 from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.model.travel import BATCH
 from pillion.read.osm.elements import MISSING
-from pillion.read.osm.gather import Chains, RoadNodes, distinct
-from pillion.read.osm.tags import Road
+from pillion.read.osm.gather import Chains, RoadNodes
 from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Links, metres_between
 
 PIECE = 2**15
@@ -51,25 +51,24 @@ def cut_ways(roads: Chains, nodes: RoadNodes) -> CutWays:
     junctions = distinct(ends.flatten())
     metres, ways = np.add.reduceat(steps, firsts), way_of[firsts]
     del rows, way_of, steps
-    facts = Road(*roads.facts.astype(np.float32)[ways, :-1].T)
-    speeds = np.column_stack([facts.forward, facts.backward]) / 3.6
-    durations: Array = np.asarray(facts.duration)
-    timed = np.flatnonzero(durations)
+    facts = roads.facts.take(ways)
+    speeds = np.column_stack([facts["forward"], facts["backward"]]) / 3.6
+    timed = np.flatnonzero(facts["duration"])
     whole = np.bincount(ways[timed], metres[timed], len(roads.ids))[ways[timed]]
-    by_timetable = np.maximum(whole / durations[timed], 0.01)[:, None]
+    by_timetable = np.maximum(whole / facts["duration"][timed], 0.01)[:, None]
     speeds[timed] = np.where(speeds[timed] > 0, by_timetable, 0)
     links = Links(
         np.searchsorted(junctions, ends).astype(np.int32),
         ints(np.rint(metres * 100)),
         speeds,
-        np.asarray(facts.kind, np.uint8),
-        np.asarray(facts.is_stoppable, bool),
-        roads.facts[:, -1].astype(np.int32)[ways],
+        facts["kind"].astype(np.uint8),
+        facts["is_stoppable"] > 0,
+        facts["name"].copy(),
     )
     copies = (goes_on | comes_in).astype(np.int8) + (is_cut & goes_on & comes_in)
     starts = np.append(0, np.cumsum(lasts - firsts + 1))
     shapes = Lines.of(np.repeat(points, copies, axis=0), starts)
-    is_local = np.column_stack([facts.is_local_forward, facts.is_local_backward]).ravel() > 0
+    is_local = np.column_stack([facts["is_local_forward"], facts["is_local_backward"]]).ravel() > 0
     return CutWays(shapes, links, roads.ids[ways], junctions, is_local)
 
 

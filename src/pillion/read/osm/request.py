@@ -1,9 +1,12 @@
 """What is asked of an extract. Importing this loads nothing heavy."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 from pillion.model.arrays import Floats, Mask
+from pillion.model.messages import warn
+from pillion.read.tables.reading import FAULTS_SHOWN, quoted
 
 
 class Address(NamedTuple):
@@ -30,6 +33,16 @@ class Stops(NamedTuple):
     """By position. A place with neither coordinates nor an address is looked up by its name."""
     is_optional: Mask | None = None
     """Those that a fleet leaves out if they cannot be reached."""
+
+    def name(self, at: int) -> str:
+        return quoted(self.names[at])
+
+    def warn_of(self, remarks: dict[int, str], others: str) -> None:
+        """A warning for each of the first few stops, and one that counts the `others`."""
+        for at, remark in islice(remarks.items(), FAULTS_SHOWN):
+            warn(f"{self.where(at)}: {remark}")
+        if len(remarks) > FAULTS_SHOWN:
+            warn(f"{len(remarks) - FAULTS_SHOWN:,} more {others}")
 
 
 class StreetVehicle(NamedTuple):

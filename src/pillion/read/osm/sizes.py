@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from pillion.read.osm import values
 from pillion.read.osm.profiles import Profile
@@ -26,6 +26,11 @@ LOW_CLEARANCE = 3
 _EXCEPT_LOCAL = re.compile(r"none *@ *\(? *(destination|delivery)")
 _COMPARISON = re.compile(rf"({'|'.join(_MEASURES)}) *([<>]=?) *(.+)")
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def sided(keys: Iterable[str], side: str) -> Iterable[str]:
+    """Each key, after its form for one direction."""
+    return (each for key in keys for each in (f"{key}:{side}", key))
 
 
 def as_for(tags: Tagged, profile: Profile) -> dict[str, str]:
@@ -74,8 +79,8 @@ def _limits(
             stems.append("width")
         for stem in stems:
             keys = [*(f"{stem}:{mode}" for mode in modes), stem]
-            sided = (each for key in keys for each in (f"{key}:{side}", key))
-            if (key := next(filter(tags.__contains__, sided), "")) and tags[key] not in _NO_LIMIT:
+            key = next(filter(tags.__contains__, sided(keys, side)), "")
+            if key and tags[key] not in _NO_LIMIT:
                 is_low = word == "height" and tags[key] == "below_default"
                 limit = LOW_CLEARANCE if is_low else read(tags[key])
                 yield keys, key, getattr(profile, field), limit

@@ -1,6 +1,6 @@
 """Puts places on the nearest street where the vehicle can stop."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from pillion.engine.graphs import entries_of
 from pillion.model.arrays import Floats, Ints, Mask, ints, spread, sum_by
-from pillion.model.messages import warn
-from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
+from pillion.read.osm.request import Stops
+from pillion.read.tables.reading import Reading, quoted
 from pillion.travel.points import EARTH_RADIUS, in_space
 from pillion.travel.streets.network import (
     ENTERED,
@@ -22,9 +22,6 @@ from pillion.travel.streets.network import (
     unpack,
 )
 from pillion.travel.streets.stops import Spots
-
-Describe = Callable[[int], tuple[str, str]]
-"""Gives a place's row and its name."""
 
 FAR = 100
 """Metres from a street beyond which a snap is worth a warning."""
@@ -46,7 +43,7 @@ class _Nearest(NamedTuple):
     metres: Floats
 
 
-def check_on_map(shapes: Lines, lonlat: Floats, describe: Describe, reading: Reading) -> None:
+def _check_on_map(shapes: Lines, lonlat: Floats, stops: Stops, reading: Reading) -> None:
     west, south, east, north = shapes.boxes.T
     low = np.array([west.min(), south.min()]) / PER_DEGREE
     high = np.array([east.max(), north.max()]) / PER_DEGREE
@@ -56,19 +53,22 @@ def check_on_map(shapes: Lines, lonlat: Floats, describe: Describe, reading: Rea
         return np.asarray(((low - margin <= points) & (points <= high + margin)).all(axis=-1))
 
     for at in np.flatnonzero(~is_inside(lonlat)).tolist():
-        (where, name), point = describe(at), lonlat[at]
+        point = lonlat[at]
         hint = "; are latitude and longitude swapped?" if is_inside(point[::-1]) else ""
         reading.fault(
-            where,
-            f"{name} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, "
+            stops.where(at),
+            f"{stops.name(at)} at lat {point[1]:.5f}, lon {point[0]:.5f} is outside the map, "
             f"which covers lat {low[1]:.4f} to {high[1]:.4f}, "
             f"lon {low[0]:.4f} to {high[0]:.4f}{hint}",
         )
     reading.stop_at_faults()
 
 
-def snap(network: StreetNetwork, lonlat: Floats, vehicle: str, describe: Describe) -> Spots:
+def snap(
+    network: StreetNetwork, lonlat: Floats, vehicle: str, stops: Stops, reading: Reading
+) -> Spots:
     """Where the places are put, and why some cannot be."""
+    _check_on_map(network.shapes, lonlat, stops, reading)
     own = _nearest(network.shapes, network.links.is_stoppable, lonlat)
     put = _nearest_usable(network, network.reach, own, lonlat)
     if (stranded := put.metres > own.metres + MOVED).any():
@@ -81,14 +81,27 @@ def snap(network: StreetNetwork, lonlat: Floats, vehicle: str, describe: Describ
     is_stranded = np.isinf(put.metres) | (put.metres > own.metres + MOVED)
     why = dict(_why_stranded(network, own, put, np.flatnonzero(is_stranded), vehicle))
     far = np.flatnonzero((put.metres > FAR) & ~is_stranded)
-    for at in far[np.argsort(-put.metres[far])][:FAULTS_SHOWN].tolist():
-        where, name = describe(at)
-        warn(f"{where}: {name} is {put.metres[at]:,.0f} m from the nearest usable road")
-    if len(far) > FAULTS_SHOWN:
-        warn(f"{len(far) - FAULTS_SHOWN:,} more places are over {FAR} m from a usable road")
+    remarks = {
+        at: f"{stops.name(at)} is {put.metres[at]:,.0f} m from the nearest usable road"
+        for at in far[np.argsort(-put.metres[far])].tolist()
+    }
+    stops.warn_of(remarks, f"places are over {FAR} m from a usable road")
+    _report_stranded(why, stops, reading)
     spots = _spots(network, put)
     spots.lonlat[is_stranded] = lonlat[is_stranded]
     return spots._replace(stranded=why)
+
+
+def _report_stranded(stranded: dict[int, str], stops: Stops, reading: Reading) -> None:
+    remarks = {}
+    for at, why in stranded.items():
+        unreached = f"{stops.name(at)} cannot be reached"
+        remarks[at] = f"{unreached}, so its loads are left behind: {why}"
+        if stops.is_optional is None or not stops.is_optional[at]:
+            advice = "give it coordinates on a road that can be used, or leave it out"
+            reading.fault(stops.where(at), f"{unreached}: {why}; {advice}")
+    reading.stop_at_faults()
+    stops.warn_of(remarks, "places cannot be reached")
 
 
 def _why_stranded(

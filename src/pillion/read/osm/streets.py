@@ -1,7 +1,6 @@
 """From an extract and the places of a job to the travel between them."""
 
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +17,10 @@ from pillion.read.osm.links import cut_ways
 from pillion.read.osm.profiles import Profile, profile_for
 from pillion.read.osm.request import Stops, StreetVehicle
 from pillion.read.osm.restrictions import read_restrictions
-from pillion.read.osm.snap import Describe, check_on_map, snap
+from pillion.read.osm.snap import snap
 from pillion.read.osm.turns import keep_out, make_turns
 from pillion.read.osm.water import outlines
-from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
+from pillion.read.tables.reading import Reading, quoted
 from pillion.travel.streets.network import StreetNetwork, pack, unpack
 from pillion.travel.streets.stops import Measuring, Stopping
 from pillion.travel.streets.travel import Streets
@@ -38,10 +37,6 @@ class _Needed(NamedTuple):
 
 def read_streets(path: str, stops: Stops, vehicle: StreetVehicle, reading: Reading) -> Travel:
     """Without a profile there are no driving times. Lines for the report go to `reading.notes`."""
-
-    def describe(at: int) -> tuple[str, str]:
-        return stops.where(at), quoted(stops.names[at])
-
     reading.stop_at_faults()
     cache, profile = Cache(path), profile_for(vehicle)
     located = locate(path, cache, stops, reading)
@@ -55,9 +50,7 @@ def read_streets(path: str, stops: Stops, vehicle: StreetVehicle, reading: Readi
         say = warn if profile.name == "truck" else reading.notes.append
         what = "limits of weight or size that cannot be read, and so are not obeyed"
         say(f"{path}: {what}: {unread:,}, such as {shown}")
-    check_on_map(network.shapes, lonlat, describe, reading)
-    spots = snap(network, lonlat, profile.name, describe)
-    _report_stranded(spots.stranded, stops, describe, reading)
+    spots = snap(network, lonlat, profile.name, stops, reading)
 
     is_timed = bool(vehicle.profile)
     measuring = Measuring(
@@ -84,22 +77,6 @@ def _search(stopping: Stopping) -> _Needed:
     return _Needed(needed_links(stopping, ProgressBar("Finding the ways")))
 
 
-def _report_stranded(
-    stranded: dict[int, str], stops: Stops, describe: Describe, reading: Reading
-) -> None:
-    for at, why in stranded.items():
-        if stops.is_optional is None or not stops.is_optional[at]:
-            where, name = describe(at)
-            advice = "give it coordinates on a road that can be used, or leave it out"
-            reading.fault(where, f"{name} cannot be reached: {why}; {advice}")
-    reading.stop_at_faults()
-    for at, why in islice(stranded.items(), FAULTS_SHOWN):
-        where, name = describe(at)
-        warn(f"{where}: {name} cannot be reached, so its loads are left behind: {why}")
-    if len(stranded) > FAULTS_SHOWN:
-        warn(f"{len(stranded) - FAULTS_SHOWN:,} more places cannot be reached")
-
-
 def _summary(path: str, network: StreetNetwork, profile: Profile) -> str:
     is_open = network.links.speeds[:, 0] + network.links.speeds[:, 1] > 0
     kilometres = int(network.links.lengths @ is_open) / 100_000
@@ -121,7 +98,7 @@ def prepare(path: str, profile: Profile) -> StreetNetwork:
         roads, names, waters, nodes, relations, lakes, unread = gather(extract, profile, path)
         rows = np.split(np.searchsorted(nodes.ids, waters.refs), np.cumsum(waters.sizes))
         by_id = dict(zip(waters.ids.tolist(), rows, strict=False))
-        wet = outlines(by_id, waters.facts[:, 0].tolist(), lakes, nodes.points)
+        wet = outlines(by_id, waters.facts.tolist(), lakes, nodes.points)
         cut = cut_ways(roads, nodes)
         if not cut.links.speeds.any():
             raise InputError(f"{path}: there is no road in it that a {profile.name} may use")

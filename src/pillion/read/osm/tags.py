@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pillion.read.osm import sizes, values
 from pillion.read.osm.profiles import ALLOWED, FERRY, LOCAL, PATHS, ROADS, SIGNED, WALKING, Profile
-from pillion.read.osm.sizes import Tagged
+from pillion.read.osm.sizes import Tagged, sided
 from pillion.travel.streets.network import CLASSES
 
 is_rule = re.compile(
@@ -145,8 +145,8 @@ def _access(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> int:
     if is_too_slow or not is_usual:
         # Only a word for this very kind of vehicle opens it, and not one for all vehicles.
         keys = keys[:1] if is_too_slow else [k for k in keys if k not in ("vehicle", "access")]
-        return min(by_size, _level(_first(tags, _sided(keys, side)) or "no"))
-    level = _level(_first(tags, _sided(keys, side)) or "yes")
+        return min(by_size, _level(_first(tags, sided(keys, side)) or "no"))
+    level = _level(_first(tags, sided(keys, side)) or "yes")
     return min(by_size, _OPEN if level and not profile.keeps_out else level)
 
 
@@ -161,7 +161,7 @@ def _speed(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> float:
     if _first(tags, _access_keys(profile)) == "dismount":
         return WALKING
     keys = f"maxspeed:{profile.modes[0]}", "maxspeed:advisory", "maxspeed"
-    limits = [values.speed(_first(tags, _sided([key], side)) or "") for key in keys]
+    limits = [values.speed(_first(tags, sided([key], side)) or "") for key in keys]
     zones = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
     implied = (values.speed(tags[key]) for key in zones if key in tags)
     limit = min(filter(None, limits), default=None) or next(filter(None, implied), None)
@@ -172,10 +172,6 @@ def _speed(tags: Tagged, profile: Profile, side: str, is_ferry: bool) -> float:
 
 def _access_keys(profile: Profile) -> list[str]:
     return [profile.modes[0], *profile.stands_in, *profile.modes[1:], "access"]
-
-
-def _sided(keys: Iterable[str], side: str) -> Iterable[str]:
-    return (each for key in keys for each in (f"{key}:{side}", key))
 
 
 def _first(tags: Tagged, keys: Iterable[str]) -> str | None:

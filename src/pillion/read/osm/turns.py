@@ -3,6 +3,7 @@
 import numpy as np
 
 from pillion.engine.graphs import by_row, entries_of
+from pillion.engine.supervise import on_all_cores
 from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.read.osm.extract import positions_in
 from pillion.read.osm.links import PIECE, CutWays
@@ -31,8 +32,10 @@ def make_turns(
     is_bound = np.zeros(len(tails), dtype=bool)
     is_bound[allowed >> 32] = True
 
-    counts, heads, times = np.zeros(len(tails), np.int32), [], []
-    for start in range(0, len(tails), PIECE):
+    counts = np.zeros(len(tails), np.int32)
+
+    def turns_from(start: int) -> tuple[Array, Array]:
+        """The heads and milliseconds of the turns from a piece of the courses, which it counts."""
         some = np.flatnonzero(is_open[start : start + PIECE]) + start
         owners, exits = entries_of(firsts, tails[some ^ 1])
         before, after = some[owners], leaving[exits]
@@ -52,14 +55,14 @@ def make_turns(
         bend = 1 + np.cos(bearings[after] - bearings[before ^ 1])
         seconds = profile.turn * bend * is_fork[at] + delays[at, before & 1]
         seconds = seconds + np.where(is_back, profile.dead_end, 0)
-        times.append(np.rint(1000 * seconds).astype(np.int32))
-        heads.append(after.astype(np.int32))
         counts[some] = np.bincount(owners[is_legal], minlength=len(some))
+        return after.astype(np.int32), np.rint(1000 * seconds).astype(np.int32)
+
+    pieces = on_all_cores(turns_from, range(0, len(tails), PIECE))
+    heads, times = map(np.concatenate, zip(*pieces, strict=True))
     starts = np.append(0, np.cumsum(counts)).astype(np.int32)
     courses = np.arange(len(tails), dtype=np.int32)
-    return _with_copies(
-        TurnGraph(courses, starts, np.concatenate(heads), np.concatenate(times)), rules
-    )
+    return _with_copies(TurnGraph(courses, starts, heads, times), rules)
 
 
 def _keys(pairs: list[Run]) -> Ints:

@@ -49,10 +49,8 @@ def seconds(text: str) -> int | None:
     if found := _PERIOD.fullmatch(text := text.strip()):
         days, hours, minutes, rest = (int(part or 0) for part in found.groups())
     elif _CLOCK.fullmatch(text):
-        numbers = [int(part) for part in text.split(":")]
-        days, hours, minutes, rest = (
-            [0, 0, *numbers, 0] if len(numbers) == 1 else [0, *numbers, 0][:4]
-        )
+        clock = text if ":" in text else f"0:{text}"
+        days, (hours, minutes, rest) = 0, [*map(int, clock.split(":")), 0][:3]
     else:
         return None
     return ((days * 24 + hours) * 60 + minutes) * 60 + rest or None

@@ -40,16 +40,16 @@ class Ascent:
         network, flow = self._network, self._flow
         if self._known.length > MAX_PRICE or network.groups < 2:
             return
-        nothing = flow.prices._replace(pickups=0 * flow.prices.pickups)
+        nothing = flow.prices._replace(pickups=np.zeros_like(flow.prices.pickups))
         near = [network.candidates(prices, ARCS_PER_NODE) for prices in (nothing, flow.prices)]
         candidates = self._candidates(flow.trips.arcs, self._between_components(), *near)
         # Without prices first: that finds the arcs between clusters, and gives an early bound.
         for _ in range(ROUNDS):
-            duals = candidates.duals(0 * network.supply)
+            duals = candidates.duals(np.zeros_like(network.supply))
             candidates = yield from self._prove(candidates, duals)
             if self.bound * self._scale >= 0.9 * duals.value:
                 break
-        shape = _Shape(network, candidates.duals(0 * network.supply))
+        shape = _Shape(network, candidates.duals(np.zeros_like(network.supply)))
         prices = _bounded((flow.prices.drops - np.median(flow.prices.drops)) * self._scale)
         direction = np.zeros(len(prices))
         for strides in np.geomspace(FIRST_STRIDE, LAST_STRIDE, ROUNDS * STEPS).reshape(ROUNDS, -1):
@@ -98,7 +98,9 @@ class Ascent:
             for side in (half, ~half):
                 between = drops[side[leaves[drops]]], np.flatnonzero(~side[enters])
                 if all(map(len, between)):
-                    found += network.legs.cheapest(0 * network.demand, count=1, between=between)
+                    found += network.legs.cheapest(
+                        np.zeros_like(network.demand), count=1, between=between
+                    )
         return Arcs.joined(*found)
 
     def sets(self, most: int) -> list[Ints]:

@@ -85,7 +85,7 @@ class MoatDuals:
             limits = -(-self.prices.drops // scale)
             between = drops, np.arange(len(bonus))
             for arcs in network.legs.cheapest(bonus, limits, between=between):
-                yield arcs.take(network.usable(arcs))
+                yield network.only_usable(arcs)
 
     def _in_blocks(self, at: Ints, count: int) -> list[Ints]:
         """The drops along the line, cut so that each block lies within moats as deep as can be."""

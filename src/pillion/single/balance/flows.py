@@ -50,8 +50,7 @@ def balance(network: Network, state: RoundState) -> Iterator[TripFlow]:
                 break
         if flow:
             # That flow may lead a lone load back to itself, which one group for all allows.
-            supply, demand = network.supply, network.demand
-            whole = Network(network.legs, supply, demand, 1, 0 * supply, 0 * demand)
+            whole = Network.in_one_group(network.legs, network.supply, network.demand)
             yield from _transport(whole, state, flow)
 
 
@@ -94,7 +93,7 @@ def _transport(
     slacks = [int(share * np.median(near.lengths)) for share in SLACKS if is_large]
     for slack in chain(slacks, repeat(0)):
         state.check()
-        arcs = arcs.take(network.usable(arcs)).distinct()
+        arcs = network.only_usable(arcs).distinct()
         if is_large:
             trips, prices = _reship(network, arcs, trips, prices, slack, state)
         else:
@@ -111,7 +110,7 @@ def _transport(
                 if is_complete:
                     yield TripFlow(trips, prices, trips.length)
                 return
-        lowered = _lowered(prices, near.take(network.usable(near)))
+        lowered = _lowered(prices, network.only_usable(near))
         if is_complete:
             yield TripFlow(trips, prices, network.value(lowered) - int(network.supply.sum()))
             # Dropping arcs only after progress rules out cycling.
@@ -139,9 +138,8 @@ def _reship(
     amounts[np.searchsorted(arcs.keys(), trips.arcs.keys())] = trips.counts
     start = Shipment(amounts, np.full_like(prices.drops, NO_WAY), prices.pickups)
     shipped = ship(Transport(network.supply, network.demand, arcs), start, state, slack=slack)
-    return Trips.of(arcs, shipped.amounts), NodePrices(
-        shipped.sender_prices, shipped.receiver_prices
-    )
+    prices = NodePrices(shipped.sender_prices, shipped.receiver_prices)
+    return Trips.of(arcs, shipped.amounts), prices
 
 
 def _ship(network: Network, arcs: Arcs) -> tuple[Trips, NodePrices]:
@@ -179,11 +177,10 @@ def _cheapest_into(legs: EmptyLegs, bonus: Ints, count: int = ARCS_PER_NODE) -> 
         drops, step, found = np.arange(len(bonus)), max(1, 8 * BATCH // len(bonus)), []
         for first in range(0, len(limits), step):
             pickups = np.arange(first, min(first + step, len(limits)))
-            table = (
-                legs.table[:, first : first + step]
-                if legs.has_table
-                else legs.block(drops, pickups)
-            )
+            if legs.has_table:
+                table = legs.table[:, first : first + step]
+            else:
+                table = legs.block(drops, pickups)
             back = cheapest_in_table(table.T, bonus, limits[pickups], count)
             found.append(Arcs(back.heads, pickups[back.tails], back.lengths))
         return Arcs.joined(*found)
@@ -221,14 +218,9 @@ def _from_coarse(network: Network, state: RoundState) -> tuple[NodePrices, Arcs]
     legs = network.legs
     drops, drop_lump = _lumps(legs, legs.drops)
     pickups, pickup_lump = _lumps(legs, legs.pickups)
-    coarse = Network(
-        _among(legs, drops, pickups),
-        sum_by(drop_lump, network.supply, len(drops)),
-        sum_by(pickup_lump, network.demand, len(pickups)),
-        1,
-        np.zeros_like(drops),
-        np.zeros_like(pickups),
-    )
+    supply = sum_by(drop_lump, network.supply, len(drops))
+    demand = sum_by(pickup_lump, network.demand, len(pickups))
+    coarse = Network.in_one_group(_among(legs, drops, pickups), supply, demand)
     # The coarse answer is only a guess at the fine one, so it need not be exact.
     flow = next(f for f in _transport(coarse, state) if f.bound >= 0.99 * f.trips.length)
     best = _cheapest_into(_among(legs, drops, legs.pickups), flow.prices.drops, 1)
@@ -255,7 +247,7 @@ def _lumps(legs: EmptyLegs, places: Ints) -> tuple[Ints, Ints]:
     size = min(len(real), max(100, len(real) // COARSENING))
     sample = places[np.sort(np.random.default_rng(0).choice(real, size, replace=False))]
     nearest = np.full(len(places), size)
-    for arcs in _among(legs, places[real], sample).cheapest(sample * 0, count=1):
+    for arcs in _among(legs, places[real], sample).cheapest(np.zeros_like(sample), count=1):
         nearest[real[arcs.tails]] = arcs.heads
     used, lump = np.unique(nearest, return_inverse=True)
     return np.append(sample, ANYWHERE)[used], ints(lump)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pillion.engine.flow import min_cost_flow
 from pillion.engine.graphs import Unions
-from pillion.model.arrays import Arcs, Ints, components, ints, sum_by
+from pillion.model.arrays import Arcs, Ints, ints, sum_by
 from pillion.model.problem import ANYWHERE
 from pillion.single.balance.apart import flow_apart
 from pillion.single.network import Network, NodePrices, TripFlow, Trips
@@ -40,11 +40,10 @@ def flow_on_roads(network: Network, roads: RoadNetwork, state: RoundState) -> Tr
         arcs = Arcs.joined(arcs, Arcs(drops, np.full_like(drops, size - 1), np.zeros_like(drops)))
         arcs = arcs.distinct()
     supply = sum_by(drops, network.supply, size) - sum_by(pickups, network.demand, size)
-    solved = (
-        _large_flow(supply, arcs, state)
-        if is_large(network, roads)
-        else min_cost_flow(supply, arcs)
-    )
+    if is_large(network, roads):
+        solved = _large_flow(supply, arcs, state)
+    else:
+        solved = min_cost_flow(supply, arcs)
     if solved is None:
         return None
     flows, potentials = solved
@@ -148,10 +147,8 @@ def _least_detour(
 
     flows, potentials = solved
     size, used = len(potentials), arcs.take(flows > 0)
-    groups = np.append(network.drop_group, network.pickup_group) + size
-    ties = np.append(used.tails, stops), np.append(used.heads, groups)
-    places = np.unique(ties[0])
-    part = components(size + network.groups, *ties)[1][places]
+    places = np.union1d(used.tails, stops)
+    part = network.parts_with(used, stops, size)[1][places]
     parts, sizes = np.unique(part, return_counts=True)
     if not 1 < len(parts) <= MAX_PARTS:
         return 0
@@ -159,7 +156,7 @@ def _least_detour(
     reduced = np.minimum(
         arcs.lengths + potentials[arcs.tails] - potentials[arcs.heads], 2**52 // size
     )
-    undone = Arcs(used.heads, used.tails, 0 * used.lengths)
+    undone = Arcs(used.heads, used.tails, np.zeros_like(used.lengths))
     graph = sparse_graph(size, Arcs.joined(undone, arcs._replace(lengths=reduced)).distinct())
     least = 0
     for stray in parts[np.argsort(sizes, kind="stable")[:-1][:PARTS_TRIED]]:

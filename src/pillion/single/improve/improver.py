@@ -20,6 +20,7 @@ SLICE = 10_000 * STEPS_PER_UNIT
 MAX_BRED_VISITS = 3000
 """With more, a population would not settle within any usual time limit."""
 FIRST_POPULATION, MAX_POPULATION = 16, 400
+"""A small population gives a good round soon, and each doubling a better one later."""
 CLOSE = 1.1
 """A round from the LP is a fresh start unless it is so many times as long as the best."""
 SKEW = 0.1

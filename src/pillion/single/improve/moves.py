@@ -108,7 +108,7 @@ def _ahead(tour: VisitOrder, origin: int, visit: int) -> int:
 
 
 def _wrapped(tour: VisitOrder, at: int) -> Any:
-    """A position up to twice round the tour. Unsigned, an index needs no test for being negative."""
+    """A position on up to two laps. Unsigned, an index needs no test for being negative."""
     return np.uint64(at if at < len(tour.visits) else at - len(tour.visits))
 
 

@@ -17,6 +17,7 @@ from pillion.single.improve.moves import VisitCosts, fill_rows
 from pillion.single.network import Network, NodePrices, Trips
 
 NEIGHBOURS = 10
+"""Tried from each visit. A chain's step costs the square of this."""
 MAX_DENSE = 3000
 """Visits in a square table, which then takes 72 MB."""
 SPARSE_SLOTS = 64

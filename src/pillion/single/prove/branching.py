@@ -11,6 +11,7 @@ from pillion.single.network import Network, Trips
 from pillion.single.prove.lp import ArcBranch, TripLp
 
 NEW_TRIALS, RETRIALS = 6, 4
+"""Arcs tried at a branching: some for the first time, and those that did best before."""
 TRIAL_STEPS = 25
 """A few arcs get a few simplex steps each: enough to rank them, at a fraction of a solve."""
 WHOLE = 1e-5

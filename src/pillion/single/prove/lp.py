@@ -85,9 +85,8 @@ class TripLp:
 
     def drop_arcs(self, unwanted: Mask) -> None:
         """After a solve: drop those of the arcs that are out of the basis and at zero."""
-        unwanted = (
-            unwanted & (self.program.values() < 1e-9) & (self.upper == self.capacity(self.arcs))
-        )
+        is_free = self.upper == self.capacity(self.arcs)
+        unwanted = unwanted & is_free & (self.program.values() < 1e-9)
         unwanted[self.program.basic()[1]] = False
         self.program.delete_columns(np.flatnonzero(unwanted))
         self.arcs = self.arcs.take(~unwanted)
@@ -143,9 +142,8 @@ class TripLp:
         """Before any cut: start at a forest of tight arcs, those of the best flow first."""
         drops = len(self.network.supply)
         tight = np.flatnonzero(self.prices.reduced(self.arcs) == 0)
-        tight = tight[
-            np.argsort(~np.isin(self.arcs.keys()[tight], flow.arcs.keys()), kind="stable")
-        ]
+        is_unused = ~np.isin(self.arcs.keys()[tight], flow.arcs.keys())
+        tight = tight[np.argsort(is_unused, kind="stable")]
         unions, in_forest = Unions(len(self.balance)), np.zeros(len(self.lower), dtype=bool)
         tails, heads = self.arcs.tails.tolist(), self.arcs.heads.tolist()
         for column in tight.tolist():

@@ -48,7 +48,7 @@ class TripBranchAndCut:
         self._network, self._flow, self._state = network, flow, state
         self.best: Trips | None = None
         arcs = Arcs.joined(flow.trips.arcs, network.candidates(flow.prices, 6))
-        self._lp = TripLp(network, flow.prices, arcs.take(network.usable(arcs)))
+        self._lp = TripLp(network, flow.prices, network.only_usable(arcs))
         self._brancher = StrongBranching(self._lp)
         self._numbers = count(1)
         self._current: _Subproblem | None = _Subproblem(flow.bound, 0, ())
@@ -60,7 +60,6 @@ class TripBranchAndCut:
         self._hints: Hints | None = None
         self._next_rounding = 0
         self._ascended = -math.inf
-        self._seeds: list[Cut] = []
 
     @property
     def bound(self) -> float:
@@ -87,6 +86,7 @@ class TripBranchAndCut:
 
     def steps(self, *, ascends: bool = False) -> Iterator[int]:
         """Search until the tree is empty, giving the work done at each pause."""
+        seeds: list[Cut] = []
         if ascends and self.best:
             ascent = Ascent(self._network, self._flow, self.best)
             for work in ascent.steps():
@@ -97,10 +97,9 @@ class TripBranchAndCut:
             self._ascended = ascent.bound
             if hints := ascent.hints:
                 self._lp.add_arcs(hints.arcs.take(best_of_each(hints.arcs.tails, hints.ranks, 4)))
-                cuts = (leaving_cut(self._network, groups) for groups in ascent.sets(MAX_SEED))
-                self._seeds = list(cuts)
+                seeds = [leaving_cut(self._network, groups) for groups in ascent.sets(MAX_SEED)]
         counted = 0
-        for _ in self._search():
+        for _ in self._search(seeds):
             yield self._lp.work - counted + 1
             counted = self._lp.work
 
@@ -108,11 +107,11 @@ class TripBranchAndCut:
     def _length(self) -> float:
         return self.best.length if self.best else math.inf
 
-    def _search(self) -> Iterator[None]:
+    def _search(self, seeds: list[Cut]) -> Iterator[None]:
         if self.best:
             self._lp.add_arcs(self.best.arcs)
         self._lp.start_from(self._flow.trips)
-        self._lp.add_cuts(self._lp.unknown(self._seeds))
+        self._lp.add_cuts(self._lp.unknown(seeds))
         while node := self._current:
             try:
                 for side in (yield from self._explore(node)):
@@ -243,6 +242,5 @@ class TripBranchAndCut:
         trips = trips and join(network, trips, lp.prices, self._state, lp.arcs)
         self.offer(trips)
         costs = np.maximum(certificate.columns >> certificate.shift, 0)
-        self._hints = Hints(
-            lp.arcs, np.where(values > WHOLE, -ints(values * 100) - 1, costs), trips
-        )
+        ranks = np.where(values > WHOLE, -ints(values * 100) - 1, costs)
+        self._hints = Hints(lp.arcs, ranks, trips)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.engine.graphs import find_root
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import heap_size, kernel, new_heap, pop, push
 from pillion.model.arrays import Arcs, Floats, Ints, Records, ints, records
 from pillion.single.network import Network
 
@@ -39,7 +39,7 @@ def light_sets(network: Network, arcs: Arcs, values: Floats) -> tuple[list[Ints]
     nodes = records(size + 1, "following last size reported start degree tied mark")
     nodes["following"], nodes["last"], nodes["size"] = -1, np.arange(size + 1), 1
     links, roots = records(2 * len(edges), "other weight"), np.arange(size)
-    heap = np.zeros((len(links) + size + 2, 2), np.int64)
+    heap = new_heap(len(links) + size)
     found = records(8 * size, "first size other other_size degree")
     found = found[: _shrink(_Shrinking(edges, nodes, roots, links, heap), found)]
 
@@ -154,7 +154,7 @@ def _scan(graph: _Shrinking) -> None:
             continue
         push(heap, nodes[start].tied, start)
         before = last = start
-        while heap[0, 0]:
+        while heap_size(heap):
             at = pop(heap)[1]
             if not nodes[at].mark:
                 nodes[at].mark, before, last = 1, last, at

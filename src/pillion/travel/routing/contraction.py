@@ -41,7 +41,11 @@ def contract(order: Ints, arcs: Arcs, ties: Ints) -> Contracted | None:
     """None if there would be too many shortcuts."""
     size = len(order)
     ranks = ints(np.argsort(order))
-    tree = elimination_tree(*_lower_neighbours(ranks, arcs))
+    # The elimination tree. Its roots have one more place as their parent, after the last.
+    tree = records(size + 1, "parent top size rank free")
+    tree["parent"] = tree["top"] = tree["rank"] = tree["free"] = size
+    tree["size"] = 1
+    _grow_tree(*_lower_neighbours(ranks, arcs), tree)
     # Numbered anew, each subtree is a stretch of ranks, and so lies together in memory.
     parents, sizes, renamed = np.empty_like(order), np.empty_like(order), tree["rank"][:size]
     parents[renamed], sizes[renamed] = tree["rank"][tree["parent"][:size]], tree["size"][:size]
@@ -72,18 +76,6 @@ def contract(order: Ints, arcs: Arcs, ties: Ints) -> Contracted | None:
     return Contracted(ranks, parents, sizes, starts, links[kept[by_owner]])
 
 
-def elimination_tree(starts: Ints, lowers: Ints) -> Records:
-    """From each place's lower neighbours: its parent, its subtree's size, and a rank in postorder.
-
-    The roots have one more place as their parent, after the last.
-    """
-    tree = records(len(starts), "parent top size rank free")
-    tree["parent"] = tree["top"] = tree["rank"] = tree["free"] = len(starts) - 1
-    tree["size"] = 1
-    _grow_tree(starts, lowers, tree)
-    return tree
-
-
 def _lower_neighbours(ranks: Ints, arcs: Arcs) -> tuple[Ints, Ints]:
     tails, heads = ranks[arcs.tails], ranks[arcs.heads]
     keys = np.sort(np.maximum(tails, heads) << 32 | np.minimum(tails, heads))
@@ -97,7 +89,10 @@ def is_less(first: int, second: int, other_first: int, other_second: int) -> boo
 
 @kernel
 def _grow_tree(starts: Ints, lowers: Ints, tree: Records) -> None:
-    """Liu's algorithm, in which `top` leads to the top of the tree so far."""
+    """Each place's parent, the size of its subtree, and a rank in postorder.
+
+    This is Liu's algorithm, in which `top` leads to the top of the tree so far.
+    """
     size = len(starts) - 1
     for place in range(size):
         for node in lowers[starts[place] : starts[place + 1]]:

@@ -7,6 +7,7 @@ from scipy.sparse import csc_array, eye_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spilu
 
+from pillion.engine.graphs import distinct
 from pillion.model.arrays import Arcs, Ints, components, ints
 
 
@@ -45,8 +46,7 @@ def _thin_out(size: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints, In
     """
     left, gone, random = np.arange(size), [ints([])], np.random.default_rng(0)
     while True:
-        keys = np.sort(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
-        keys = keys[np.diff(keys, prepend=-1) > 0]
+        keys = distinct(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
         tails, heads = keys >> 32, keys & 2**32 - 1
         degrees = np.bincount(np.append(tails, heads), minlength=len(left))
         goes = degrees <= 2

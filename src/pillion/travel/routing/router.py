@@ -98,7 +98,7 @@ class Router:
         from pillion.travel.routing.hierarchy import Hierarchy
 
         self.avoids_compiling = False
-        ties = 0 * self._arcs.lengths if self._ties is None else self._ties
+        ties = np.zeros_like(self._arcs.lengths) if self._ties is None else self._ties
         contracted = contract(self._order, self._arcs, ties)
         return Hierarchy(contracted) if contracted else None
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pillion.engine.graphs import matching_pairs, row_starts
+from pillion.engine.graphs import distinct, matching_pairs, row_starts
 from pillion.engine.kernels import kernel
 from pillion.engine.supervise import on_all_cores
 from pillion.model.arrays import NO_WAY, Arcs, Ints, Records, ints, records
@@ -134,8 +134,8 @@ class MapRouter:
         _list_ancestors(whole.parents, anchors, labels)
 
         def climb(block: Ints) -> None:
-            nodes = np.sort(np.concatenate([_label(labels, each)[0] for each in block]))
-            nodes, slots = nodes[np.diff(nodes, prepend=-1) > 0], np.empty_like(whole.parents)
+            nodes = distinct(np.concatenate([_label(labels, each)[0] for each in block]))
+            slots = np.empty_like(whole.parents)
             _climb(whole, side, labels, block, (nodes, slots, np.full((len(nodes), LANES), NO_WAY)))
 
         # Labels that are near in rank share most of their ancestors.
@@ -191,10 +191,8 @@ def _climb(
         if least == NO_WAY:
             continue
         for link in range(whole.starts[2 * rank + side], whole.starts[2 * rank + side + 1]):
-            upper, weight = (
-                lanes[np.uint64(slots[np.uint64(whole.ends[link])])],
-                whole.weights[link],
-            )
+            upper = lanes[np.uint64(slots[np.uint64(whole.ends[link])])]
+            weight = whole.weights[link]
             for lane in range(LANES):
                 upper[lane] = min(upper[lane], lower[lane] + weight)
     for lane, label in enumerate(block):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.engine.graphs import matching_pairs
-from pillion.engine.kernels import kernel, pop, push
+from pillion.engine.kernels import clear_heap, heap_size, kernel, least_key, new_heap, pop, push
 from pillion.engine.supervise import on_all_cores
 from pillion.model.arrays import NO_WAY, Ints, Mask, Records, ints
 from pillion.travel.routing.router import HIERARCHY_COST
@@ -69,12 +69,12 @@ class _Searches:
         """False if it takes more than its share of a hierarchy's work, or a way is too long."""
         if not hasattr(self._own, "labels"):
             self._own.labels = np.zeros(len(self.is_used), LABEL)
-            self._own.heap = np.empty((len(self._turns.heads) + len(self._rests) + 2, 2), np.int64)
+            self._own.heap = new_heap(len(self._turns.heads) + len(self._rests))
         labels, heap, search = self._own.labels, self._own.heap, stop + 1
         leaving = slice(*self._touches.stops.searchsorted([stop, stop + 1]))
         _set_off(labels, heap, search, self._touches.courses[leaving], self._rests[leaving])
         work = 0
-        while heap[0, 0] and heap[1, 0] <= self._farthest_stop(labels, search):
+        while heap_size(heap) and least_key(heap) <= self._farthest_stop(labels, search):
             # Slices grow with the work done, so a search goes at most an eighth too far.
             count = max(FIRST_SLICE, work // 8)
             if work > self._budget or not _settle(self._turns, labels, heap, search, count):
@@ -92,7 +92,7 @@ class _Searches:
 
 @kernel
 def _set_off(labels: Records, heap: Ints, search: int, states: Ints, weights: Ints) -> None:
-    heap[0, 0] = 0
+    clear_heap(heap)
     for at, state in enumerate(states):
         labels[state].weight, labels[state].before, labels[state].search = weights[at], -1, search
         push(heap, weights[at], state)
@@ -102,7 +102,7 @@ def _set_off(labels: Records, heap: Ints, search: int, states: Ints, weights: In
 def _settle(turns: _WeightedTurns, labels: Records, heap: Ints, search: int, count: int) -> bool:
     """Settle up to so many states. False if a weight could run over."""
     starts, heads, delays, per_millisecond, weights = turns
-    while count and heap[0, 0]:
+    while count and heap_size(heap):
         weight, state = pop(heap)
         if weight > labels[state].weight:
             continue

@@ -150,7 +150,7 @@ class Stopping:
             (first_state + tails, nodes[first], along[first], times[first] + delays),
             (nodes[chained], nodes[chained + 1], np.diff(along)[chained], np.diff(times)[chained]),
             (nodes[spot_of], size + stops, *free),
-            (staying, size + staying, 0 * staying, 0 * staying),
+            (staying, size + staying, np.zeros_like(staying), np.zeros_like(staying)),
             self.turns(first_state),
         )
         tails, heads, lengths, times = (
@@ -168,7 +168,7 @@ class Stopping:
         owners, exits = matching_pairs(self.junctions, tails[leaving])
         stops = np.tile(np.append(between, owners), 2)
         courses = np.append(2 * self.spots.links[between], leaving[exits])
-        offsets = np.append(self.spots.offsets[between], 0 * owners)
+        offsets = np.append(self.spots.offsets[between], np.zeros_like(owners))
         offsets = np.append(offsets, self.lengths(courses) - offsets)
         courses = np.append(courses, courses ^ 1)
         order = np.argsort(stops, kind="stable")

@@ -1,26 +1,29 @@
 """Takes from an extract everything that has a house number or a name."""
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pillion.model.arrays import Ints, ints
+from pillion.engine.graphs import distinct
+from pillion.model.arrays import Ints, Records, ints
 from pillion.read.osm.elements import MISSING, NODE, WAY, OsmWays, Relation, Tags
 from pillion.read.osm.extract import Extract, positions_in
-from pillion.read.osm.gather import blank_points, distinct, own_points
+from pillion.read.osm.gather import blank_points, own_points
 from pillion.travel.streets.network import Array
 
-STREET, NUMBER, POSTCODE, TOWN, NAME, KIND = range(6)
-"""The columns of facts, which are positions in the texts."""
-_KEYS = (
-    ("addr:street", "addr:place"),
-    ("addr:housenumber",),
-    ("addr:postcode",),
-    ("addr:city", "addr:town", "addr:village", "addr:place"),
-    ("name", "addr:housename"),
-)
+_KEYS = {
+    "street": ("addr:street", "addr:place"),
+    "number": ("addr:housenumber",),
+    "postcode": ("addr:postcode",),
+    "town": ("addr:city", "addr:town", "addr:village", "addr:place"),
+    "name": ("name", "addr:housename"),
+}
+_FACTS = np.dtype([(field, np.int32) for field in (*_KEYS, "kind")])
+"""Of a thing, as positions in the texts."""
+_NAMED = np.dtype([("thing", np.int32), ("name", np.int32)])
 _KINDS = (
     "place amenity shop office tourism craft healthcare leisure industrial aeroway man_made "
     "historic building landuse railway public_transport highway natural"
@@ -31,17 +34,24 @@ _STEPS = {"all": 1, "1": 1, "odd": 2, "even": 2, "2": 2}
 
 class Collected(NamedTuple):
     texts: list[str]
-    facts: Array
+    facts: Records
     points: Array
-    named: Array
-    """Rows of a thing and the text of one of its names."""
+    named: Records
+    """Each name of each thing."""
+
+
+class _Row(NamedTuple):
+    """A line of interpolation, with the step between its houses' numbers."""
+
+    step: int
+    street: int
+    refs: Ints
 
 
 class _Collector:
     def __init__(self) -> None:
         self.texts, self.count = {"": 0}, 0
-        self.facts: list[Array] = [np.empty((0, 6), np.int32)]
-        self.named: list[Array] = [np.empty((0, 2), np.int32)]
+        self.facts, self.named = [np.empty(0, _FACTS)], [np.empty(0, _NAMED)]
 
     def add(self, tags: Tags, is_wanted: bool | Array = True) -> Ints:
         """Notes the elements that can be looked up, and gives their positions."""
@@ -53,13 +63,14 @@ class _Collector:
         if len(chosen):
             kinds, which = tags.kinds(chosen, _KINDS.__contains__)
             words = (next((f"{k}={each[k]}" for k in _KINDS if k in each), "") for each in kinds)
-            columns = [tags.numbered(tags.first(*keys)[chosen], self.texts) for keys in _KEYS]
-            columns.append(ints(list(map(self.number, words)))[which])
-            self.facts.append(np.column_stack(columns).astype(np.int32))
+            self.facts.append(facts := np.empty(len(chosen), _FACTS))
+            for field, keys in _KEYS.items():
+                facts[field] = tags.numbered(tags.first(*keys)[chosen], self.texts)
+            facts["kind"] = ints(list(map(self.number, words)))[which]
             names = names[is_named[tags.owners[names]]]
-            things = self.count + np.searchsorted(chosen, tags.owners[names])
-            texts = tags.numbered(tags.values[names], self.texts)
-            self.named.append(np.column_stack([things, texts]).astype(np.int32))
+            self.named.append(named := np.empty(len(names), _NAMED))
+            named["thing"] = self.count + np.searchsorted(chosen, tags.owners[names])
+            named["name"] = tags.numbered(tags.values[names], self.texts)
             self.count += len(chosen)
         return chosen
 
@@ -79,7 +90,7 @@ def collect(extract: Extract) -> Collected:
     outlines, outline_of = np.unique(ints(areas), return_inverse=True)
 
     placed: list[tuple[Ints, Array]] = []
-    way_ids, samples, rows = [ints([])], [np.empty((0, 4), np.int64)], []
+    way_ids, samples, rows = [ints([])], [np.empty((0, 4), np.int64)], list[_Row]()
     outline_samples = np.zeros((len(outlines), 4), np.int64)
     for ways in extract.ways():
         chosen = found.add(ways.tags, ways.sizes > 0)
@@ -106,8 +117,8 @@ def collect(extract: Extract) -> Collected:
     for kind, first in ((WAY, len(areas)), (NODE, len(refs))):
         _name_streets(facts[first : first + len(ids[kind])], ids[kind], kind, streets, found)
     located = np.concatenate([_middles(corners, wanted, refs), *points])
-    more = _interpolated(rows, ids[NODE], facts[len(refs) :], located[len(refs) :], found)
-    facts, located = np.vstack([facts, more[:, :-2]]), np.vstack([located, more[:, -2:]])
+    houses, spots = _interpolated(rows, ids[NODE], facts[len(refs) :], located[len(refs) :], found)
+    facts, located = np.append(facts, houses), np.vstack([located, spots])
     return Collected(list(found.texts), facts, located, np.concatenate(found.named))
 
 
@@ -131,7 +142,7 @@ def _middles(corners: Array, ids: Ints, refs: Ints) -> Array:
 
 
 def _name_streets(
-    facts: Array, ids: Ints, kind: int, streets: list[Relation], found: _Collector
+    facts: Records, ids: Ints, kind: int, streets: list[Relation], found: _Collector
 ) -> None:
     """For houses whose street is given by a relation."""
     names = {
@@ -142,37 +153,34 @@ def _name_streets(
     }
     houses, texts = ints(sorted(names.items())).reshape(-1, 2).T
     here, at = positions_in(houses, ids)
-    facts[here, STREET] = np.where(facts[here, STREET], facts[here, STREET], texts[at])
+    own = facts["street"]
+    own[here] = np.where(own[here], own[here], texts[at])
 
 
-def _rows_of_houses(ways: OsmWays, found: _Collector) -> list[tuple[int, int, Ints]]:
-    """The step between the numbers, the street, and the nodes of each line of interpolation."""
+def _rows_of_houses(ways: OsmWays, found: _Collector) -> Iterator[_Row]:
     forms, streets = ways.tags.first("addr:interpolation"), ways.tags.first("addr:street")
     stops, text = np.cumsum(ways.sizes), ways.tags.text
-    return [
-        (
-            step,
-            found.number(text(streets[at])),
-            ways.refs[stops[at] - ways.sizes[at] : stops[at]] + 0,
-        )
-        for at in np.flatnonzero(forms).tolist()
-        if (step := _STEPS.get(text(forms[at])))
-    ]
+    for at in np.flatnonzero(forms).tolist():
+        if step := _STEPS.get(text(forms[at])):
+            refs = ways.refs[stops[at] - ways.sizes[at] : stops[at]].copy()
+            yield _Row(step, found.number(text(streets[at])), refs)
 
 
 def _interpolated(
-    rows: list[tuple[int, int, Ints]], ids: Ints, facts: Array, points: Array, found: _Collector
-) -> Array:
-    """The facts and then the point of each house that lies between two numbered nodes."""
-    order, texts, houses = np.argsort(ids), list(found.texts), []
+    rows: list[_Row], ids: Ints, facts: Records, points: Array, found: _Collector
+) -> tuple[Records, Array]:
+    """The facts and the points of the houses that lie between two numbered nodes."""
+    order, texts, houses, spots = np.argsort(ids), list(found.texts), [], []
     ranked, kind = ids[order], found.number("addr=interpolated")
     for step, street, refs in rows:
         nodes = order[positions_in(ranked, refs)[1]].tolist()
-        numbers = {at: texts[facts[at, NUMBER]] for at in nodes if points[at, 0] != MISSING}
+        numbers = {at: texts[facts["number"][at]] for at in nodes if points[at, 0] != MISSING}
         ends = [(int(text), at) for at, text in numbers.items() if re.fullmatch("[0-9]{1,6}", text)]
         for (low, a), (high, b) in map(sorted, pairwise(ends)):
+            own_street, _, postcode, town, *_ = facts[a].tolist()
+            span = ints(points[b]) - points[a]
             for number in range(low + step, high if high < low + 1000 else low, step):
-                point = points[a] + (ints(points[b]) - points[a]) * (number - low) // (high - low)
-                address = street or facts[a, STREET], found.number(str(number))
-                houses.append((*address, *facts[a, POSTCODE:NAME], 0, kind, *point))
-    return np.array(houses, np.int32).reshape(-1, 8)
+                address = street or own_street, found.number(str(number)), postcode, town
+                houses.append((*address, 0, kind))
+                spots.append(points[a] + span * (number - low) // (high - low))
+    return np.array(houses, _FACTS), np.array(spots, np.int32).reshape(-1, 2)

@@ -7,7 +7,6 @@ import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.read.osm.addresses import spelling
-from pillion.read.osm.addresses.collect import KIND, NUMBER
 from pillion.read.osm.addresses.index import BY_NAME, BY_STREET, DISTRICTS, TOWNS, Index
 from pillion.read.osm.profiles import ROADS
 from pillion.read.osm.request import Address
@@ -16,6 +15,7 @@ from pillion.travel.streets.network import PER_DEGREE, metres_between, unpack
 _LANDMARKS = ("place=", "railway=", "public_transport=", "natural=", "highway=bus_stop")
 _STREETS = {f"highway={road}" for road in (*ROADS, "pedestrian")}
 _REACH = TOWNS | DISTRICTS
+BUILDING, LANDMARK, ROAD = range(3)
 
 
 class Thing(NamedTuple):
@@ -37,7 +37,9 @@ class Thing(NamedTuple):
     @property
     def rank(self) -> int:
         """A bus stop or a street is often named after what stands beside it, which ranks before."""
-        return 1 if self.kind.startswith(_LANDMARKS) else 2 * self.kind.startswith("highway=")
+        if self.kind.startswith(_LANDMARKS):
+            return LANDMARK
+        return ROAD if self.kind.startswith("highway=") else BUILDING
 
     def text(self, *, by_name: bool) -> str:
         address = str(Address(self.street, self.number, self.postcode, self.town))
@@ -45,7 +47,7 @@ class Thing(NamedTuple):
             is_between = self.kind == "addr=interpolated"
             return f"{address} (between two mapped numbers)" if is_between else address
         key, _, value = self.kind.partition("=")
-        kind = "street" if self.rank == 2 else key if value == "yes" else value.replace("_", " ")
+        kind = "street" if self.rank == ROAD else key if value == "yes" else value.replace("_", " ")
         label = f"{self.name} ({kind or 'house'})"
         return label if address in ("", self.name) else f"{label}, {address}"
 
@@ -54,13 +56,14 @@ class Gazetteer:
     def __init__(self, index: Index) -> None:
         self._index, self._texts = index, unpack(index.texts)
         self._keys = {key: at for at, key in enumerate(unpack(index.keys))}
+        self._numbers, self._kinds = index.facts["number"], index.facts["kind"]
         self.houses = lru_cache(1000)(self._houses)
         self.towns_on = lru_cache(1000)(self._towns_on)
         self.settlements = lru_cache(1000)(self._settlements)
 
     @property
     def has_houses(self) -> bool:
-        return bool(self._index.facts[:, NUMBER].any())
+        return bool(self._numbers.any())
 
     def __contains__(self, key: str) -> bool:
         return key in self._keys
@@ -104,21 +107,21 @@ class Gazetteer:
         """On the streets of this name, by the stem of each number: the things and those numbers."""
         found: dict[str, list[tuple[int, str]]] = {}
         for at in self._positions(key):
-            for number in _numbers_in(self._texts[self._index.facts.item(at, NUMBER)]):
+            for number in _numbers_in(self._texts[self._numbers.item(at)]):
                 found.setdefault(spelling.stem(number), []).append((at, number))
         return found
 
     def _towns_on(self, street: str) -> set[str]:
         """Those that have houses on a street of this name, or the street itself."""
-        facts, towns, key = self._index.facts, self._index.towns, spelling.key(street)
+        towns, key = self._index.towns, spelling.key(street)
         named = self._positions(BY_NAME + key)
-        roads = [at for at in named if self._texts[facts.item(at, KIND)] in _STREETS]
+        roads = [at for at in named if self._texts[self._kinds.item(at)] in _STREETS]
         found = np.unique(towns[roads + self._positions(BY_STREET + key)]).tolist()
         return {self._texts[town] for town in found if town}
 
     def _settlements(self, key: str) -> list[Thing]:
-        facts, named = self._index.facts, self._positions(BY_NAME + key)
-        return [self.thing(at) for at in named if self._texts[facts.item(at, KIND)] in _REACH]
+        named = self._positions(BY_NAME + key)
+        return [self.thing(at) for at in named if self._texts[self._kinds.item(at)] in _REACH]
 
     @cached_property
     def _town_keys(self) -> set[str]:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from pillion.model.arrays import Ints, ints
+from pillion.engine.graphs import distinct, row_starts
+from pillion.model.arrays import Ints, Records, ints
 from pillion.read.osm.addresses import spelling
-from pillion.read.osm.addresses.collect import KIND, NAME, NUMBER, STREET, TOWN, collect
+from pillion.read.osm.addresses.collect import collect
 from pillion.read.osm.elements import MISSING
 from pillion.read.osm.extract import open_extract
 from pillion.travel.points import in_space
@@ -20,11 +21,12 @@ DISTRICTS = {"place=borough": 6000, "place=suburb": 3000, "place=quarter": 2000}
 DISTRICTS |= {"place=neighbourhood": 1000}
 """Metres from the middle within which something may be said to lie in such a place."""
 NEXT_DOOR = 500
+"""Metres within which a thing without a town takes that of another."""
 
 
 class Index(NamedTuple):
     texts: Array
-    facts: Array
+    facts: Records
     points: Array
     towns: Array
     """Each thing's town as mapped, or else that of its neighbours, or else the nearest."""
@@ -41,22 +43,21 @@ def make_index(path: str) -> Index:
         keys = {"": 0}
 
         def keyed(prefix: str, things: Ints, names: Array) -> Ints:
-            distinct, which = np.unique(names, return_inverse=True)
-            found = (_key(prefix, texts[name]) for name in distinct.tolist())
+            spelt, which = np.unique(names, return_inverse=True)
+            found = (_key(prefix, texts[name]) for name in spelt.tolist())
             numbers = ints([keys.setdefault(key, len(keys)) for key in found])[which]
             return ints((numbers << 32 | things)[(numbers > 0) & (points[things, 0] != MISSING)])
 
-        houses = np.flatnonzero(facts[:, NUMBER])
+        houses = np.flatnonzero(facts["number"])
         pairs = np.concatenate(
             [
-                keyed(BY_STREET, houses, facts[houses, STREET]),
-                keyed(BY_LAST_WORD, houses, facts[houses, STREET]),
-                keyed(BY_NAME, ints(named[:, 0]), named[:, 1]),
+                keyed(BY_STREET, houses, facts["street"][houses]),
+                keyed(BY_LAST_WORD, houses, facts["street"][houses]),
+                keyed(BY_NAME, ints(named["thing"]), named["name"]),
             ]
         )
-        pairs.sort()
-        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-        starts = ints(np.searchsorted(pairs >> 32, np.arange(len(keys) + 1)))
+        pairs = distinct(pairs)
+        starts = row_starts(pairs >> 32, len(keys))
         extract.bar(0.9)
         towns, things = _towns(texts, facts, points), (pairs & 2**32 - 1).astype(np.int32)
     return Index(pack(texts), facts, points, towns, pack(list(keys)), starts, things)
@@ -70,17 +71,17 @@ def _key(prefix: str, text: str) -> str:
     return prefix + spelling.joined(words) if words else ""
 
 
-def _towns(texts: list[str], facts: Array, points: Array) -> Array:
-    towns, is_placed = facts[:, TOWN].copy(), points[:, 0] != MISSING
-    kinds = np.unique(facts[:, KIND]).tolist()
+def _towns(texts: list[str], facts: Records, points: Array) -> Array:
+    towns, is_placed = facts["town"].copy(), points[:, 0] != MISSING
+    kinds = np.unique(facts["kind"]).tolist()
     radii = np.zeros(len(texts))
     radii[kinds] = [TOWNS.get(texts[kind], 0) for kind in kinds]
-    places = np.flatnonzero((radii[facts[:, KIND]] > 0) & is_placed)
-    towns[places] = facts[places, NAME]
-    mapped = np.flatnonzero((facts[:, TOWN] > 0) & is_placed)
+    places = np.flatnonzero((radii[facts["kind"]] > 0) & is_placed)
+    towns[places] = facts["name"][places]
+    mapped = np.flatnonzero((facts["town"] > 0) & is_placed)
     for known, reach, count in (
         (mapped, np.full(len(mapped), NEXT_DOOR), 1),
-        (places, radii[facts[places, KIND]], 8),
+        (places, radii[facts["kind"][places]], 8),
     ):
         if len(known) and len(left := np.flatnonzero((towns == 0) & is_placed)):
             tree = KDTree(in_space(points[known] / PER_DEGREE), balanced_tree=False)

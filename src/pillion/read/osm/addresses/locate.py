@@ -7,15 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from pillion.model.arrays import Floats
-from pillion.model.messages import warn
 from pillion.model.travel import Located
 from pillion.read.osm.addresses import spelling
-from pillion.read.osm.addresses.gazetteer import Gazetteer
+from pillion.read.osm.addresses.gazetteer import BUILDING, ROAD, Gazetteer
 from pillion.read.osm.addresses.index import Index, make_index
 from pillion.read.osm.addresses.match import OTHER_TOWNS, Match, Query
 from pillion.read.osm.cache import Cache
 from pillion.read.osm.request import Stops
-from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
+from pillion.read.tables.reading import Reading, quoted
 from pillion.travel.streets.network import metres_between
 
 TOGETHER = 200
@@ -23,6 +22,7 @@ TOGETHER = 200
 NAMESAKE = 1000
 """Within so many metres, a bus stop or a street gives way to what it is named after."""
 LISTED, REPORTED = 5, 100
+"""Candidates in a message, and look-ups in the report. More would not be read."""
 
 
 def locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Located]:
@@ -31,7 +31,7 @@ def locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Loca
     if not (wanted := np.flatnonzero(np.isnan(stops.lonlat).any(axis=1)).tolist()):
         return located
     gazetteer = Gazetteer(cache.get(Index, (), partial(make_index, path)))
-    lines, doubtful = [], []
+    lines, doubtful = [], {}
     for at in wanted:
         name, text = stops.names[at], str((stops.addresses or {}).get(at) or stops.names[at])
         query = Query(text, gazetteer)
@@ -49,12 +49,9 @@ def locate(path: str, cache: Cache, stops: Stops, reading: Reading) -> list[Loca
             lines.append(f"  {quoted(name)} is {_shown(places[0])}")
             if doubts:
                 taken = f"{quoted(text)} is taken as {_shown(places[0])}"
-                doubtful.append(f"{stops.where(at)}: {taken}, though {' and '.join(doubts)}")
+                doubtful[at] = f"{taken}, though {' and '.join(doubts)}"
     reading.stop_at_faults()
-    for message in doubtful[:FAULTS_SHOWN]:
-        warn(message)
-    if len(doubtful) > FAULTS_SHOWN:
-        warn(f"{len(doubtful) - FAULTS_SHOWN:,} more addresses do not quite match what is mapped")
+    stops.warn_of(doubtful, "addresses do not quite match what is mapped")
     more = [f"  ... and {len(lines) - REPORTED:,} more"] if len(lines) > REPORTED else []
     title = f"{path}: {len(lines):,} looked up; --save-places FILE keeps them as a table"
     reading.notes += [title, *lines[:REPORTED], *more]
@@ -76,7 +73,7 @@ def _best(matches: list[Match]) -> list[Match]:
 
 
 def _rank(match: Match) -> int:
-    return match.thing.rank if match.by_name else 0
+    return match.thing.rank if match.by_name else BUILDING
 
 
 def _apart(matches: list[Match]) -> list[Match]:
@@ -110,7 +107,7 @@ def _listed(texts: Iterable[str]) -> str:
 
 def _several(text: str, places: list[Match]) -> str:
     advice = (
-        "a house number" if all(_rank(each) == 2 for each in places) else "the town or postcode"
+        "a house number" if all(_rank(each) == ROAD for each in places) else "the town or postcode"
     )
     return (
         f"{quoted(text)} could be {len(places):,} places: {_listed(map(_shown, places))}. "

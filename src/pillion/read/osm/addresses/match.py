@@ -9,9 +9,12 @@ from pillion.read.osm.addresses.gazetteer import Gazetteer, Thing
 from pillion.read.osm.addresses.index import BY_LAST_WORD, BY_NAME, BY_STREET, DISTRICTS
 
 MOST_WORDS = 24
+"""A longer text is no address, and every run of its words would have to be tried."""
 OTHER_TOWNS = "another town has a street of that name"
 _UNCONFIRMED = "the extract cannot confirm the rest"
 _LETTERS = re.compile(r"[^\W\d]|bis|ter")
+_ELSEWHERE, _NEAR, _IN = 1, 2, 3
+"""Where a thing lies with respect to a town that is named."""
 _INDOORS = set("apt apartment flat floor unit suite room lok lokal og eg etage krs as".split())
 
 
@@ -133,9 +136,6 @@ class Query:
         if key == own or any(p.kind in DISTRICTS or spelling.key(p.name) == own for p in around):
             return _IN
         return _NEAR if around and not thing.own_town else _ELSEWHERE
-
-
-_ELSEWHERE, _NEAR, _IN = 1, 2, 3
 
 
 def _spans(words: list[Word]) -> Iterator[list[Word]]:
