@@ -55,12 +55,12 @@ _DAYS = ((43_000, 51_000, 62), (20_170_000, 20_400_000, 200), (1.3e9, 2.2e9, 5e6
 class Shape:
     def __init__(self, cells: Cells) -> None:
         self._cells, rest = cells, iter(cells)
-        self.all: list[str] = []
-        """The cells as far as it takes to meet `_CLOSELY` different ones."""
+        self.size = 0
+        """So many cells it takes to meet `_CLOSELY` different ones."""
         self.counts = Counter[str]()
         """How often each value occurs among those, without blanks."""
         while len(self.counts) < _CLOSELY and (more := list(islice(rest, _CLOSELY))):
-            self.all += more
+            self.size += len(more)
             self.counts.update(map(str.strip, more))
         self._has_all = len(self.counts) < _CLOSELY
         for blank in list(filter(is_blank, self.counts)):
@@ -72,9 +72,14 @@ class Shape:
         self.first = self.some[0] if self.some else ""
 
     @property
+    def top(self) -> Iterable[str]:
+        """The cells that were counted."""
+        return islice(self._cells, self.size)
+
+    @property
     def varies(self) -> bool:
         """Whether it tells some rows from others."""
-        return len(self.counts) > 1 or self.filled < len(self.all)
+        return len(self.counts) > 1 or self.filled < self.size
 
     def _texts(self) -> Iterable[str]:
         """Every value, in a few long texts."""
@@ -108,7 +113,7 @@ class Shape:
         """The first ones in row order, if half are numbers, perhaps with a unit as in `3 loads`."""
         if not any(map(_NUMBER.fullmatch, self.some[:50])):
             return []
-        cells = list(islice(filter(self.counts.__contains__, map(str.strip, self.all)), _CLOSELY))
+        cells = list(islice(filter(self.counts.__contains__, map(str.strip, self.top)), _CLOSELY))
         by_cell = {cell: _NUMBER.fullmatch(in_ascii_digits(tidy(cell[:40]))) for cell in set(cells)}
         matches = [by_cell[cell] for cell in cells]
         found = [each for each in matches if each]
@@ -143,7 +148,7 @@ class Shape:
             return False
         if any(re.match(r"0\d", value) for value in self.some) or min(numbers) >= 10**6:
             return True
-        if len(set(numbers)) < len(numbers) or self.filled < len(self.all):
+        if len(set(numbers)) < len(numbers) or self.filled < self.size:
             return False
         # Quantities lie far apart, and large ones are round. A few counts may also happen to rise.
         is_dense = max(numbers) - min(numbers) < 3 * len(numbers)
@@ -264,7 +269,7 @@ class Shape:
         """
         values = self.some
         is_lower = all(value.isalpha() and value.islower() for value in values)
-        if is_lower and self.filled == len(self.all) and 1 < len(values) <= 7:
+        if is_lower and self.filled == self.size and 1 < len(values) <= 7:
             return self.rarest
         if not self.varies or len(values) > 4 or words.COMPANY.has_any(self.words):
             return ""
@@ -274,8 +279,8 @@ class Shape:
                 return ""
         if self.filled < 1.5 * len(values):
             return self.first if len(values) == 1 and " " not in self.first else ""
-        commonest = max(*self.counts.values(), len(self.all) - self.filled)
-        is_lopsided = commonest >= 0.6 * len(self.all)
+        commonest = max(*self.counts.values(), self.size - self.filled)
+        is_lopsided = commonest >= 0.6 * self.size
         are_codes = all(value.isupper() and len(value) < 4 for value in values)
         return self.rarest if is_lopsided or are_codes or all(map(str.islower, values)) else ""
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from pillion.model.units import METRES
@@ -266,7 +267,9 @@ class _Examiner:
         says_off = words.CALLED_OFF.has_any(words_of(column.header))
         remedy = _TAKE_OUT
         if example == column.with_word(words.CALLED_OFF):
-            remedy += f", as in {column.table.where_is(column.at, example)}"
+            cells = column.table.columns[column.at]
+            rows = [row for row, cell in enumerate(cells) if cell.strip() == example]
+            remedy += f", as in {column.table.lines_of(rows)}"
         elif self._vehicles and not says_off and column.answer():
             remedy += f"; {_EQUIPMENT}"
         roles = ["count"] if is_bits and not says_off else []
@@ -306,11 +309,11 @@ class _Examiner:
         table = self._orders
         if "name" not in table.used or column.topic is Topic.LABEL:
             return None
-        if column.numbers and (column.filled == len(column.all) or column.meanings == {"other"}):
+        if column.numbers and (column.filled == column.size or column.meanings == {"other"}):
             return None
         if not column.counts.keys() <= self._order_names:
             return None
-        pairs = zip(table.columns[table.used["name"]], column.all, strict=False)
+        pairs = zip(table.columns[table.used["name"]], column.top, strict=False)
         if any(name.strip() and name.strip() == cell.strip() for name, cell in pairs):
             return None
         why = "they name orders, but one order cannot be made to wait for another"
@@ -334,7 +337,7 @@ class _Examiner:
         if column.topic or column.roles or not values:
             return None
         ends = [table.columns[table.used[role]] for role in ("from", "to") if role in table.used]
-        for cell, *own in zip(column.all[:1000], *ends, strict=False):
+        for cell, *own in zip(islice(column.top, 1000), *ends, strict=False):
             if is_known(cell) and self._places.match(cell) not in map(self._places.match, own):
                 return Suspicion("places", cell, (), "an order has only one pickup and one drop")
         return None

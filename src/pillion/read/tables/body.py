@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain, pairwise
-from operator import itemgetter
 
 from pillion.model.messages import warn
 from pillion.model.units import UNITS
 from pillion.read.clock.looks import names_a_day
 from pillion.read.tables.content import Known, is_number
-from pillion.read.tables.grid import Row, cell_at, filled_cells, used_width
+from pillion.read.tables.grid import Batch, Row, cell_at, filled_cells, used_width
 from pillion.read.tables.headers import plain, plain_words
 from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
@@ -25,8 +24,9 @@ def fill_body(
     table: Table, start: int, width: int, reading: Reading, known: Known | None = None
 ) -> None:
     grid, sieve = table.grid, _Sieve(table, start, width, reading, known)
-    for (rows, lines), following in pairwise(chain(grid.batches(start), [([], [])])):
-        table.extend(*sieve.sift(rows, lines, is_last=following == ([], [])))
+    for batch, following in pairwise(chain(grid.batches(start), [None])):
+        assert batch
+        table.extend(*sieve.sift(batch, is_last=following is None))
     for what, lines in sieve.skipped.items():
         say = warn if what == _TOTAL else reading.notes.append
         say(f"{grid.at_lines(lines)}: taken as {what}, not as data")
@@ -55,21 +55,19 @@ class _Sieve:
         self._is_first = bool(table.header)
         self.skipped: dict[str, list[int]] = defaultdict(list)
 
-    def sift(
-        self, rows: list[Row], lines: Sequence[int], *, is_last: bool
-    ) -> tuple[list[Row], Sequence[int]]:
-        """The rows of data among these, each as wide as the table."""
-        if self._is_first and (units := self._units_in(rows[0])):
+    def sift(self, batch: Batch, *, is_last: bool) -> tuple[list[Sequence[str]], Sequence[int]]:
+        """The table's columns in those rows that hold data, and their lines."""
+        if self._is_first and (units := self._units_in(batch.rows[0])):
             self._table.units = units + [""] * self._width
-            self.skipped["units"].append(lines[0])
-            rows, lines = rows[1:], lines[1:]
+            self.skipped["units"].append(batch.lines[0])
+            batch = Batch(batch.rows[1:], batch.lines[1:])
         self._is_first = False
-        if not is_last and self._are_plain(rows):
-            return rows, lines
+        if not is_last and self._are_plain(columns := batch.columns(self._width)):
+            return columns, batch.lines
         kept: list[Row] = []
         kept_lines = []
-        for row, line in zip(rows, lines, strict=True):
-            above = kept if is_last and line == lines[-1] else None
+        for row, line in zip(batch.rows, batch.lines, strict=True):
+            above = kept if is_last and line == batch.lines[-1] else None
             if what := self._what_else(row, above):
                 self.skipped[what].append(line)
             elif day := self._day_heading(row):
@@ -83,13 +81,17 @@ class _Sieve:
             else:
                 kept.append(row[: self._width] + [""] * (self._width - len(row)))
                 kept_lines.append(line)
-        return kept, kept_lines
+        return list(zip(*kept, strict=True)), kept_lines
 
-    def _are_plain(self, rows: list[Row]) -> bool:
-        if set(map(len, rows)) != {self._width}:
+    def _are_plain(self, columns: list[Sequence[str]]) -> bool:
+        """Whether a glance shows that `_what_else` would find only data."""
+        if not columns or (len(self._keys) == 1 and "#" in "".join(columns[0])):
             return False
-        is_filled = all(all(map(str.strip, map(itemgetter(key), rows))) for key in self._keys)
-        return is_filled and self._header not in rows
+        for key in self._keys:
+            cells = list(map(str.strip, columns[key]))
+            if not all(cells) or "-" in cells or cell_at(self._header, key).strip() in cells:
+                return False
+        return True
 
     def _what_else(self, row: Row, above: list[Row] | None) -> str:
         """What a row is, if not data. For the last row, `above` are those just before it."""

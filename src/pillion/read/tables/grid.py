@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate, chain, compress, islice
 from typing import Any
 
@@ -21,7 +21,8 @@ SAMPLE = 250
 """So many rows tell what a column holds."""
 WIDEST = 200
 """Only so many columns are looked at for roles; a wider table is one of distances."""
-_BATCH = 2000
+_BATCH, _PIECE = 2000, 2**16
+"""So many rows, or characters, at a time stay in the processor's cache."""
 
 
 class Number(str):
@@ -34,6 +35,33 @@ class Formula(str):
     """A workbook's cell whose formula was never calculated. The text is its address."""
 
     __slots__ = ()
+
+
+class Batch:
+    """Some rows of a grid, and the line of each."""
+
+    def __init__(self, rows: list[Row], lines: Sequence[int]) -> None:
+        self.rows, self.lines = rows, lines
+
+    def columns(self, width: int) -> list[Sequence[str]]:
+        """None at all, unless every row is so wide."""
+        return list(zip(*self.rows, strict=True)) if set(map(len, self.rows)) == {width} else []
+
+
+class _EvenBatch(Batch):
+    """Lines of one width, kept as one run of cells, since a list for each row is slow to make."""
+
+    def __init__(self, cells: list[str], lines: range) -> None:
+        self._cells, self.lines, self._width = cells, lines, len(cells) // len(lines)
+
+    @cached_property
+    def rows(self) -> list[Row]:  # type: ignore[override]
+        return [
+            self._cells[at : at + self._width] for at in range(0, len(self._cells), self._width)
+        ]
+
+    def columns(self, width: int) -> list[Sequence[str]]:
+        return [self._cells[at::width] for at in range(width)] if width == self._width else []
 
 
 class Grid:
@@ -68,10 +96,10 @@ class Grid:
         """Whether there are more rows than that."""
         return len(self.rows) > limit
 
-    def batches(self, start: int) -> Iterator[tuple[list[Row], Sequence[int]]]:
-        """The rows from `start` on with their lines, some at a time."""
+    def batches(self, start: int) -> Iterator[Batch]:
+        """The rows from `start` on, some at a time."""
         for at in range(start, len(self.rows), _BATCH):
-            yield self.rows[at : at + _BATCH], self.lines[at : at + _BATCH]
+            yield Batch(self.rows[at : at + _BATCH], self.lines[at : at + _BATCH])
 
     def first_rows(self, count: int) -> tuple[list[Row], Sequence[int]]:
         """So many rows from the top, and their lines."""
@@ -112,16 +140,31 @@ class TextGrid(Grid):
 
     @cached_property
     def _whole(self) -> tuple[list[Row], Sequence[int]]:  # type: ignore[override]
-        batches = list(self.batches(0))
-        return [r for rows, _ in batches for r in rows], [n for _, lines in batches for n in lines]
+        batches = list(self._parsed(self._text, 1))
+        return [r for each in batches for r in each.rows], [n for b in batches for n in b.lines]
 
-    def batches(self, start: int) -> Iterator[tuple[list[Row], Sequence[int]]]:
-        if "_whole" in vars(self):
-            yield from super().batches(start)
+    def batches(self, start: int) -> Iterator[Batch]:
+        for batch in self._split() if "_whole" not in vars(self) else super().batches(0):
+            if start < (size := len(batch.lines)):
+                yield Batch(batch.rows[start:], batch.lines[start:]) if start else batch
+            start = max(0, start - size)
+
+    def _split(self) -> Iterator[Batch]:
+        if '"' in self._text:
+            yield from self._parsed(self._text, 1)
             return
-        reader = _reader(self._text, self.separator, True)
+        first = 1
+        for piece in _pieces(self._text):
+            lines = range(first, first + piece.removesuffix("\n").count("\n") + 1)
+            cells = _even_cells(piece, self.separator, len(lines))
+            yield from [_EvenBatch(cells, lines)] if cells else self._parsed(piece, first)
+            first = lines.stop
+
+    def _parsed(self, text: str, first: int) -> Iterator[Batch]:
+        """The rows of a part of the text, which begins in that line."""
+        reader, above = _reader(text, self.separator, True), first - 1
         while True:
-            first = reader.line_num + 1
+            first = above + reader.line_num + 1
             try:
                 rows = list(islice(reader, _BATCH))
             except (csv.Error, ValueError):
@@ -130,19 +173,17 @@ class TextGrid(Grid):
             if not rows:
                 return
             texts = list(map("".join, rows))
-            lines: Sequence[int] = range(first, reader.line_num + 1)
+            lines: Sequence[int] = range(first, above + reader.line_num + 1)
             if len(lines) != len(rows):  # a cell of several lines
-                lines = list(
-                    accumulate((1 + text.count("\n") for text in texts[:-1]), initial=first)
-                )
+                lines = list(accumulate((1 + t.count("\n") for t in texts[:-1]), initial=first))
             if not all(filled := list(map(str.strip, texts))):
                 rows, lines = list(compress(rows, filled)), list(compress(lines, filled))
-            if start < len(rows):
-                yield rows[start:], lines[start:]
-            start = max(0, start - len(rows))
+            yield Batch(rows, lines)
 
     def exceeds(self, limit: int) -> bool:
         text = self._text
+        if len(text) < 2 * limit:  # a row has a character and a line break
+            return False
         if (lines := text.count("\n") + (not text.endswith("\n"))) <= limit:
             return False
         if '"' in text:
@@ -171,31 +212,55 @@ def split_text(text: str, name: str, width: int, is_header: Callable[[Row], bool
         return TextGrid("\n" * declared[0].count("\n") + text[declared.end() :], name, declared[1])
     start = text[: 2**20]
 
+    @cache
     def merit(separator: str) -> tuple[bool, ...]:
         rows = [row for _, row in islice(_rows(start, separator, name, False), LOOK_AHEAD)]
         has_header = any(map(is_header, rows))
         if separator == " " and not has_header and re.search("[\t;|]|,\\D|\\D,", start[:5000]):
-            return ()
+            return (False,)
         # A title or a note is no reason to prefer a separator that happens to split it.
         wide = sum(len(row) >= width for row in rows)
         splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
         is_even = has_header and len(set(map(len, rows))) == 1
         return has_header and separator != " ", 2 * wide > len(rows), wide > 0, splits, is_even
 
+    present = [separator for separator in SEPARATORS if separator in start]
+    # Judging is slow, so the first that has every merit ends it.
+    if flawless := next((separator for separator in present if all(merit(separator))), None):
+        return TextGrid(text, name, flawless)
     # Those that do not occur would all do alike, so one of them stands for the rest.
-    absent = [separator for separator in SEPARATORS if separator not in start]
+    absent = [separator for separator in SEPARATORS if separator not in present]
     return TextGrid(text, name, max((s for s in SEPARATORS if s not in absent[1:]), key=merit))
 
 
-def _reader(text: str, separator: str, strict: bool) -> Any:
-    def pieces(start: int = 0) -> Iterator[io.StringIO]:
-        while start < len(text):
-            stop = text.find("\n", start + 2**16) + 1 or len(text)
-            yield io.StringIO(text[start:stop])
-            start = stop
+def _even_cells(piece: str, separator: str, lines: int) -> list[str]:
+    """The cells of unquoted lines that have one width and need only splitting; else none."""
+    if len(piece) > csv.field_size_limit():
+        return []
+    # Each line break becomes a cell, so that they show whether the rows are even.
+    text = piece.removesuffix("\n").replace("\n", f"{separator}\n{separator}") + f"{separator}\n"
+    cells = text.split(separator)
+    step = cells.index("\n") + 1
+    is_even = len(cells) == step * lines and cells[step - 1 :: step].count("\n") == lines
+    is_padded = f"{separator} " in text or text.startswith(" ")
+    if not is_even or is_padded or not all(map(str.strip, cells[::step])):  # a row may be blank
+        return []
+    del cells[step - 1 :: step]
+    return cells
 
-    lines = chain.from_iterable(pieces())
+
+def _reader(text: str, separator: str, strict: bool) -> Any:
+    lines = chain.from_iterable(map(io.StringIO, _pieces(text)))
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, some at a time, since a copy of a large text would be a burden."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _PIECE) + 1 or len(text)
+        yield text[start:stop]
+        start = stop
 
 
 def _rows(text: str, separator: str, name: str, strict: bool) -> Iterator[tuple[int, Row]]:

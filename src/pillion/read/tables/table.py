@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from pillion.model.errors import InputError
@@ -106,11 +106,9 @@ class Table:
         free = [at for at in self.columns if at not in self.used.values()]
         return [at for at in free if self.header_of(at) or any(map(str.strip, self.columns[at]))]
 
-    def where_is(self, column: int, value: str) -> str:
-        """The first rows whose cell is that, as `lines 3, 7`."""
-        cells = zip(self.lines, self.columns[column], strict=True)
-        lines = [line for line, cell in cells if cell.strip() == value]
-        return self.grid.at_lines(lines).removeprefix(f"{self.name}, ") if lines else ""
+    def lines_of(self, rows: Sequence[int]) -> str:
+        """As `where_all`, without the table's name: `lines 3, 7`."""
+        return self.where_all(rows).removeprefix(f"{self.name}, ") if rows else ""
 
     def flag(self, role: str, column: int, *, is_shared: bool = True) -> str:
         """The flag that gives a column a role. If `is_shared`, it names the table too."""
@@ -129,10 +127,10 @@ class Table:
     def sample(self, column: int) -> Sample:
         return Sample(self.start, column)
 
-    def extend(self, rows: list[Row], lines: Sequence[int]) -> None:
-        self.start += rows[: SAMPLE - len(self.start)]
-        self.lines.extend(lines)
-        for column, cells in enumerate(zip(*rows, strict=True)):
+    def extend(self, columns: list[Sequence[str]], lines: Sequence[int]) -> None:
+        self.start += map(list, islice(zip(*columns, strict=True), SAMPLE - len(self.start)))
+        self.lines.fromlist(list(lines))  # twice as quick as `extend`
+        for column, cells in enumerate(columns):
             joined = _JOINT.join(cells) if self.separator else ""
             is_sound = self.separator and joined.count(_JOINT) == len(cells) - 1
             self.columns.setdefault(column, Cells([])).pieces.append(joined if is_sound else cells)
@@ -168,7 +166,7 @@ def table_of(
     """A table of rows that are known to hold these roles, in this order."""
     found = {role: [at] for at, role in enumerate(roles)}
     table = Table(kind, grid, list(roles) or None, found, frozenset(roles))
-    table.extend(rows, lines)
+    table.extend(list(zip(*rows, strict=True)), lines)
     return table
 
 
