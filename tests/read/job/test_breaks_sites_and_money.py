@@ -85,8 +85,6 @@ def test_rules_on_breaks(job, text, expected):
         ({"vehicles": "name,breaks\nVan,30min"}, "line 2: breaks '30min' is not eu"),
         ({"places": "name,bays\nB,0"}, "line 2: bays '0' is not a whole number from 1"),
         ({"places": "name,bays\nB,1\nC,2.5"}, "line 3: bays '2.5'"),
-        ({"places": "name,opening_hours\nB,Mo 07:00-16:00"}, "hold on every day"),
-        ({"places": "name,opening_hours\nB,closed"}, "line 2: opening_hours 'closed'"),
         ({"places": "name,opening_hours\nB,7:00-9:00\nB,10:00-12:00"}, "line 3: 'B' has other"),
         ({"places": "name,bays\nB,1", "roads": None}, "no columns for 'lat' and 'lon'"),
         ({"orders": 'from,to,latest,window\nB,C,9:00,"7:00-8:00, 10:00-12:00"'}, "leave its"),
@@ -156,6 +154,20 @@ def test_sites_need_no_coordinates(job):
         }
         assert sites.problem.travel.geography is None
     assert job(places="name,phone\nB,555 0101").problem.basis.place_notes
+
+
+@pytest.mark.parametrize("header", ["opening_hours", "opens"])
+@pytest.mark.parametrize(
+    "cell", ["Mo-Fr 07:00-16:00", "Mo 07:00-16:00", "Mo-Fr 08:00-17:00; Sa 08:00-12:00", "closed"]
+)
+def test_hours_that_are_not_just_times_of_day_are_a_doubt(job, header, cell):
+    places = f"name,{header}\nB,{cell}\nC,07:00-16:00"
+    with pytest.warns(pillion.PillionWarning, match=re.escape(f"as {cell!r} (line 2)")):
+        sites = job(places=places)
+    assert by_name(sites, "opening_hours") == {"C": ((7 * H, 16 * H),)}
+    with pytest.raises(pillion.InputError, match="not just times of day"):
+        job(places=places, strict=True)
+    assert not job(places=places, column={"note": header}, strict=True).problem.fleet.opening_hours
 
 
 def test_sites_with_some_coordinates_and_two_columns_of_hours(job):

@@ -13,7 +13,7 @@ from pillion.read.job.values import ANY, parse_count
 from pillion.read.tables.names import UNKNOWN, Names, tidy
 from pillion.read.tables.reading import Reading, listing, quoted
 from pillion.read.tables.table import Table
-from pillion.read.tables.times import parsed, single_spans, time_column
+from pillion.read.tables.times import keep_daily_times, parsed, single_spans, time_column
 
 
 def with_sites(fleet: Fleet, ways: TravelReader, reading: Reading) -> Fleet:
@@ -49,6 +49,8 @@ def _parse_bays(text: str, unit: str) -> int | None:
 
 def _opening_hours(table: Table, reading: Reading) -> list[tuple[Range, ...] | None]:
     """Each row's ranges; None for a site that is always open."""
+    for role in filter(table.__contains__, ("opening_hours", "opens", "closes")):
+        keep_daily_times(table, role, reading)
     lists = time_column(table, "opening_hours", reading)
     ends = [single_spans(table, role, reading) for role in ("opens", "closes")]
     hours: list[tuple[Range, ...] | None] = []
@@ -59,17 +61,8 @@ def _opening_hours(table: Table, reading: Reading) -> list[tuple[Range, ...] | N
         if len(listed) == 1 and listed[0].opens and not listed[0].is_range:
             moments.append(row)
         closes = closing.closes or (opening.closes if opening.is_range else None)
-        ranges = []
-        for span in listed or [TimeRange(opening.opens, closes)]:
-            if (found := daily_range(span)) is None:
-                role = next(role for role in ("opening_hours", "opens", "closes") if role in table)
-                reading.fault(
-                    table.where(row),
-                    f"the opening hours {quoted(next(end.text for end in span if end))} are not "
-                    "just times of day, but hold on every day; write those of the days planned, "
-                    f"as in 07:00-16:00, or use {table.flag('note', table.found[role][0])}",
-                )
-            ranges.append(found or (0, DAY))
+        spans = listed or [TimeRange(opening.opens, closes)]
+        ranges = [daily_range(span) or (0, DAY) for span in spans]
         is_always = any(last - first >= DAY for first, last in merged(ranges))
         hours.append(None if is_always else merged(ranges))
     if moments:

@@ -15,13 +15,14 @@ from pillion.read.clock.numerals import as_typed, in_ascii_digits, judge_numeral
 from pillion.read.clock.ranges import (
     LONGEST_RANGE,
     TimeRange,
+    daily_range,
     have_zones,
     in_afternoon,
     parse_spans,
 )
 from pillion.read.clock.words import UNSET_TIME
 from pillion.read.patterns import regex
-from pillion.read.tables.columns import is_off
+from pillion.read.tables.columns import NOTE, is_off
 from pillion.read.tables.content import is_blank
 from pillion.read.tables.headers import meanings_of
 from pillion.read.tables.reading import FAULTS_SHOWN, Reading, quoted
@@ -30,7 +31,10 @@ from pillion.read.tables.vocabulary import Holds
 
 T = TypeVar("T")
 _OPEN = TimeRange(None, None)
-_ON_24_HOURS = r"(.*[^\d:./])?(0\d|1[3-9]|2[0-3])([:.h]?\d\d)?([-–: ]|$)"
+_ON_24_HOURS = (
+    r"(.*[^\d:./])?((0\d|1[3-9]|2[0-3])([:.h]?\d\d)?([-–: ]|$)|(0|2[4-9]|[3-9]\d|\d{3}):\d\d)"
+)
+"""What no 12-hour clock shows: 07:00, 14, 0:10, or a time elapsed such as 26:30."""
 _HOUR_SIGN = regex(r"(?<![\d:.])(\d\d?) ?(?:[時时点點시]|uur|[ug](?![a-z]))(?: ?(\d\d?)[分분]?)?")
 """As in 8時30分 and 8u30."""
 _HOUR_WORD = regex(r"(?i)^(?:klo|kl\.?|ore|saat|jam) ?(\d\d?)(?:[.:](\d\d))?(?![\d.:])")
@@ -148,6 +152,25 @@ def time_column(table: Table, role: str, reading: Reading) -> list[list[TimeRang
     for doubt in column.doubts:
         reading.doubt(f"{table.name}: in {quoted(table.title(role))}, {doubt}")
     return [column.spans.get(cell, []) for cell in cells]
+
+
+def keep_daily_times(table: Table, role: str, reading: Reading) -> None:
+    """Blanks the cells that are not just times of day, with a doubt.
+
+    Lists of places often come with hours such as `Mo-Fr 07:00-16:00` or `by appointment`.
+    """
+    column, cells = _TimeColumn(table, role, reading), table.column(role)
+    others = {cell for cell, listed in column.spans.items() if not all(map(daily_range, listed))}
+    others |= column.faults.keys()
+    if rows := [row for row, cell in enumerate(cells) if cell in others]:
+        at = table.used[role]
+        sentence = (
+            f"{quoted(table.title(role))} is not used where it is not just times of day, as "
+            f"{quoted(cells[rows[0]])} ({table.lines_of(rows)}), so a site may be closed; write "
+            f"the hours of the days planned, as in 07:00-16:00, or use {table.flag(NOTE, at)}"
+        )
+        reading.doubt(table.doubt(at, sentence))
+        table.replace(role, ["" if cell in others else cell for cell in cells])
 
 
 def single_spans(table: Table, role: str, reading: Reading) -> list[TimeRange]:
