@@ -58,7 +58,11 @@ def sum_by(keys: Ints, values: Ints, size: int) -> Ints:
 
 def best_of_each(keys: Ints, values: Ints, count: int) -> Ints:
     """The positions of the `count` smallest values of each key, sorted by key and value."""
-    order = np.lexsort((values, keys))
+    shift = (int(values.max(initial=0)) - int(least := values.min(initial=0))).bit_length()
+    if (int(np.abs(keys).max(initial=0)) + 1) << shift < 2**63:  # one sort is twice as quick
+        order = np.argsort((ints(keys) << shift) + (values - least), kind="stable")
+    else:
+        order = np.lexsort((values, keys))
     ranked = keys[order]
     return ints(order[np.arange(len(order)) - np.searchsorted(ranked, ranked) < count])
 

@@ -89,13 +89,12 @@ def _largest(leaves: Ints) -> Ints:
     return np.concatenate([levels[-1], *reversed(levels)])
 
 
-@kernel
-def _gap(boxes: Floats, node: int, norm: int, radius: float, point: Floats) -> int:
-    """The way to a node's box. Rounded down, it never exceeds a length rounded to nearest."""
+def _gap(box: Floats, norm: int, radius: float, point: Floats) -> int:
+    """The way to a box. Rounded down, it never exceeds a length rounded to nearest."""
     gap = 0.0
     for axis in range(len(point)):
         at = point[axis]
-        step = max(boxes[node, LOW, axis] - at, at - boxes[node, HIGH, axis], 0.0)
+        step = max(box[LOW, axis] - at, at - box[HIGH, axis], 0.0)
         if norm == _CHEBYSHEV:
             gap = max(gap, step)
         else:
@@ -127,9 +126,10 @@ def _explore(
             steps += spread
             for turn in range(spread):
                 child = node * spread + turn
-                if math.isnan(boxes[child, LOW, 0]):
+                box = boxes[np.uint64(child)]
+                if math.isnan(box[LOW, 0]):
                     continue
-                value = _gap(boxes, child, norm, radius, point) - best[child]
+                value = _gap(box, norm, radius, point) - best[np.uint64(child)]
                 if value < limit and child < leaves:
                     stack[depth].value, stack[depth].node = value, child
                     has_sibling = turn and depth and stack[depth - 1].node == child - 1

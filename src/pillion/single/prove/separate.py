@@ -1,5 +1,6 @@
 """Finds the sets of groups that a solution of the LP leaves least often: minimum cuts."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,9 @@ class _Shrinking(NamedTuple):
     heap: Ints
 
 
-def light_sets(network: Network, arcs: Arcs, values: Floats) -> tuple[list[Ints], list[Ints]]:
+def light_sets(
+    network: Network, arcs: Arcs, values: Floats
+) -> tuple[Iterator[Ints], Iterator[Ints]]:
     """Sets that less than one trip leaves, found whenever there is one; and some that one does."""
     size, used = network.groups, values > 1e-7
     edges = records(int(used.sum()), "low high weight")
@@ -51,13 +54,13 @@ def light_sets(network: Network, arcs: Arcs, values: Floats) -> tuple[list[Ints]
             group = following[group]
     line, position = ints(order), np.argsort(order)
     found["first"], found["other"] = position[found["first"]], position[found["other"]]
-    weak: list[Ints] = []
-    tight: list[Ints] = []
-    for start, length, other, more, degree in found.tolist():
-        if length + more < size:
-            members = np.concatenate([line[start : start + length], line[other : other + more]])
-            (weak if degree < WEAK else tight).append(members)
-    return weak, tight
+    found = found[found["size"] + found["other_size"] < size]
+
+    def members(sets: Records) -> Iterator[Ints]:
+        for first, length, other, more, _ in sets.tolist():
+            yield np.concatenate([line[first : first + length], line[other : other + more]])
+
+    return members(found[found["degree"] < WEAK]), members(found[found["degree"] >= WEAK])
 
 
 @kernel
