@@ -18,7 +18,7 @@ from pillion.fleet.prepare.model import make_model
 from pillion.fleet.pricing.exact import ExactPricer, TooManyLabels
 from pillion.fleet.pricing.graph import whole_graphs
 from pillion.fleet.pricing.labels import Duals
-from pillion.fleet.replay import longest_start
+from pillion.fleet.replay import replayed
 from pillion.fleet.state import SearchState
 from pillion.model.arrays import ints
 from pillion.model.settings import Settings
@@ -51,10 +51,8 @@ def route_costs(case):
             for stops in permutations(range(len(model.orders)), size):
                 orders = [case.orders[model.orders[stop][0]] for stop in stops]
                 true = case.cost(case.vehicles[row], orders)
-                found = (
-                    longest_start(model.instance, own, ints(stops), way) for way in (True, False)
-                )
-                relaxed, strict = (cost if driven == size else 10**30 for driven, cost in found)
+                found = (replayed(model.instance, own, ints(stops), way) for way in (True, False))
+                relaxed, strict = (each.cost if each.stops else 10**30 for each in found)
                 yield relaxed, 10**30 if true is None else true * model.unit, strict
 
 

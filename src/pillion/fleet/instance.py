@@ -4,7 +4,7 @@ A vehicle leaves a row of the table (a home or a drop) for a column (a pickup or
 assumes the triangle inequality, for distances or for times.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +42,12 @@ class Rows(np.ndarray[Any, Any]):
 
 def rows(shape: int | tuple[int, ...], fields: Iterable[str], number: type = np.int64) -> Rows:
     return records(shape, " ".join(fields), number).view(Rows)
+
+
+def rows_from(values: Sequence[tuple[int, ...]], fields: Iterable[str]) -> Rows:
+    made = rows(len(values), fields)
+    made[:] = values
+    return made
 
 
 def rows_of(fields: Iterable[str], count: int, **values: Any) -> Rows:

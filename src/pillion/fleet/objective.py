@@ -26,6 +26,11 @@ class Totals(NamedTuple):
     cost: int = 0
     """Of the shifts, plus the prices of the loads that are left."""
 
+    @property
+    def missed(self) -> tuple[int, int]:
+        """The two totals of the required loads that are left."""
+        return self.priority, self.left
+
 
 class Goal(NamedTuple):
     """Minimise weights · totals, over plans within the caps and with at least `fewest` vehicles."""

@@ -28,7 +28,9 @@ class Reasons:
         self._hours = ints([[v.start, v.finish, v.shift] for v in self._rows]).reshape(-1, 3)
         _, totals, bounds = standing
         self._is_cheapest = totals.cost == bounds.cost
-        self._doubt = "" if totals[:2] == bounds[:2] else " (a longer search might still fit it in)"
+        self._doubt = (
+            "" if totals.missed == bounds.missed else " (a longer search might still fit it in)"
+        )
         travel = model.problem.travel
         self._hint = ""
         if travel.has_road_times and not travel.timer and not travel.minimizes_time:

@@ -30,53 +30,51 @@ class Piece(NamedTuple):
     """When a rule by the clock lets that pause begin."""
 
 
+class Replayed(NamedTuple):
+    """So many of a route's first stops, as a shift of their own. With none, the rest is FAR."""
+
+    stops: int
+    cost: int
+    duration: int
+
+
+def replayed(instance: Instance, vehicle_type: int, stops: Any, is_relaxed: bool) -> Replayed:
+    """The whole route. If it `is_relaxed`, it may not be legal, but a legal one costs no less."""
+    return longest_start(instance, vehicle_type, stops, len(stops), is_relaxed)
+
+
 @kernel
 def longest_start(
-    instance: Instance, vehicle_type: int, stops: NDArray[Any], is_relaxed: bool
-) -> tuple[int, int]:
-    """The most of the first stops that make a route, and its cost.
-
-    Where it `is_relaxed`, the route may not be legal, but a legal one costs no less.
-    """
+    instance: Instance, vehicle_type: int, stops: NDArray[Any], fewest: int, is_relaxed: bool
+) -> Replayed:
+    """The most of the first stops that make a route, if they are at least the `fewest`."""
     table, orders, types, allowed, details = instance
-    vehicle, size, cost = types[vehicle_type], 0, 0
-    state, row, count = rules.start(vehicle), vehicle.row, len(details.drivers)
+    vehicle, found, is_detailed = types[vehicle_type], Replayed(0, FAR, FAR), len(details.drivers)
+    state, row, count = rules.start(vehicle), vehicle.row, 1
     regime = pauses.regime_of(details, vehicle, is_relaxed)
     front, ending = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
-    if count:
-        front[0], count = details.drivers[vehicle_type], 1
+    if is_detailed:
+        front[0] = details.drivers[vehicle_type]
     for at in range(len(stops)):
-        order = orders[stops[at]]
-        leg, back = table[row, order.column], table[order.row, vehicle.column]
+        order, leg = orders[stops[at]], table[row, orders[stops[at]].column]
         state, row = rules.serve(state, leg, order, vehicle), order.row
         if not allowed[vehicle_type, stops[at]] or not rules.is_feasible(state, vehicle.longest):
             break
-        whole = rules.finish(state, back, vehicle)
-        is_route, duration = rules.is_feasible(whole, vehicle.longest), whole.duration
-        if len(details.drivers):
+        if is_detailed:
             count = pauses.serve(regime, front, count, leg.time, details.handlings[stops[at]])
             if not count:
                 break
-            if is_route:
-                pauses.copy(front, count, ending)
-                duration = max(duration, pauses.shortest(regime, ending, count, back.time))
-        if is_route and duration < FAR:
-            size, cost = at + 1, whole.cost + vehicle.per_second * (duration - whole.duration)
-    return size, cost
-
-
-@kernel
-def duration_of(instance: Instance, vehicle_type: int, stops: NDArray[Any]) -> int:
-    """The least duration of a route under its driver's rules; FAR if it breaks one."""
-    table, orders, types, _, details = instance
-    regime, front = pauses.regime_of(details, types[vehicle_type], False), scratch(FRONT, DRIVER)
-    front[0], count, row = details.drivers[vehicle_type], 1, types[vehicle_type].row
-    for stop in stops:
-        seconds, row = table[row, orders[stop].column].time, orders[stop].row
-        count = pauses.serve(regime, front, count, seconds, details.handlings[stop])
-        if not count:
-            return FAR
-    return pauses.shortest(regime, front, count, table[row, types[vehicle_type].column].time)
+        if at + 1 < fewest:
+            continue
+        back = table[row, vehicle.column]
+        whole = rules.finish(state, back, vehicle)
+        duration = whole.duration if rules.is_feasible(whole, vehicle.longest) else FAR
+        if is_detailed and duration < FAR:
+            pauses.copy(front, count, ending)
+            duration = max(duration, pauses.shortest(regime, ending, count, back.time))
+        if duration < FAR:
+            found = Replayed(at + 1, rules.cost_if_lasting(whole, duration, vehicle), duration)
+    return found
 
 
 def may_be_carried(instance: Instance) -> Mask:
@@ -109,7 +107,7 @@ def broken_rules(instance: Instance, vehicle_type: int, stop: int) -> list[tuple
         for slots in drivers.used[0], drivers.leave_by[0]:
             slots[1:] = np.roll(slots[1:], vehicle.first_break - first)
         alone = instance._replace(types=types, details=details._replace(drivers=drivers))
-        return duration_of(alone, 0, np.array([stop])) < FAR
+        return replayed(alone, 0, ints([stop]), False).stops > 0
 
     own = range(vehicle.first_break, vehicle.last_break)
     if not allows(own.start, own.start):

@@ -103,6 +103,11 @@ def finish(state: Any, leg: Any, vehicle: Any) -> ShiftState:
     return join(state, leg, end(vehicle), vehicle)
 
 
+def cost_if_lasting(whole: Any, duration: int, rates: Any) -> int:
+    """A finished shift's cost, where its breaks and windows make it last so long."""
+    return int(whole.cost + rates.per_second * max(duration - whole.duration, 0))
+
+
 def departure(whole: ShiftState) -> int:
     """When a finished shift leaves home: as soon as keeps it shortest, and from 0 if it can."""
     return min(whole.latest - whole.duration, max(whole.time - whole.duration, 0))

@@ -1,11 +1,29 @@
 """Shares a thread among tasks. A task pauses often, saying whether it had anything to do."""
 
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from pillion.engine.clock import Stopped
+from pillion.model.arrays import Ints
 
 Task = Iterator[bool]
 IDLE_SECONDS = 0.2
 """What a pause with nothing to do is charged, so that such a task is rarely asked."""
+
+
+def side_by_side(one: Callable[[], None], other: Callable[[], None], over: Ints) -> None:
+    """Runs both, each on a core. When either ends, `over[0]` is set to tell the other."""
+    with ThreadPoolExecutor(1, "pillion") as other_core:
+        pending = other_core.submit(other)
+        pending.add_done_callback(lambda _: over.fill(1))
+        try:
+            with suppress(Stopped):
+                one()
+        finally:
+            over[0] = 1
+        pending.result()
 
 
 class Scheduler:

@@ -1,14 +1,11 @@
 """The stages of a job that is not small. After the flow, one thread plans and the other proves."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
 
-from pillion.engine.clock import Stopped
 from pillion.fleet.columns.dive import dive
 from pillion.fleet.columns.generation import ColumnGeneration, guide_from
 from pillion.fleet.columns.master import Master
@@ -27,7 +24,7 @@ from pillion.fleet.objective import Goal
 from pillion.fleet.pairs import MANY_ORDERS
 from pillion.fleet.pricing.exact import ExactPricer
 from pillion.fleet.pricing.graph import Graphs, whole_graphs
-from pillion.fleet.scheduler import Scheduler, Task
+from pillion.fleet.scheduler import Scheduler, Task, side_by_side
 from pillion.fleet.solution import Solution
 from pillion.fleet.state import SearchState
 from pillion.model.settings import Settings
@@ -89,7 +86,7 @@ class _Portfolio:
         self._provers = set[tuple[str, Goal]]()
         is_one = instance.most_vehicles == 1 and instance.loads <= MOST_LOADS
         self._is_one_vehicle = is_one and bool(instance.orders.required.all())
-        self._is_over = False
+        self._over = np.zeros(1, np.int64)
 
     def run(self) -> None:
         state, proving = self._state, Scheduler()
@@ -112,22 +109,16 @@ class _Portfolio:
         proving.add("improve", self._improvers[1].steps(), 0.15)
         if planning is proving:
             self._work(proving, proves=True)
-            return
-        with ThreadPoolExecutor(1, "pillion") as other_core:
-            pending = other_core.submit(self._work, planning, proves=False)
-            with suppress(Stopped):
-                self._work(proving, proves=True)
-            pending.result()
+        else:
+            prove, plan = partial(self._work, proving, proves=True), partial(self._work, planning)
+            side_by_side(prove, plan, self._over)
 
-    def _work(self, scheduler: Scheduler, *, proves: bool) -> None:
-        try:
-            while not self._is_over:
-                self._state.check()
-                if proves and not self._assign(scheduler):
-                    break
-                scheduler.step()
-        finally:
-            self._is_over = True
+    def _work(self, scheduler: Scheduler, *, proves: bool = False) -> None:
+        while not self._over[0]:
+            self._state.check()
+            if proves and not self._assign(scheduler):
+                return
+            scheduler.step()
 
     def _assign(self, scheduler: Scheduler) -> bool:
         """Keeps a prover at work on each open goal, and tells whether any is open."""
@@ -138,7 +129,7 @@ class _Portfolio:
         if self._settled is not None and len(state.instance.orders) <= MOST_PRICED:
             for goal in goals:
                 tasks["price", goal] = self._prove(goal, self._settled), 1
-        if self._is_one_vehicle and self._graphs and not any(state.standing().bounds[:2]):
+        if self._is_one_vehicle and self._graphs and not any(state.standing().bounds.missed):
             tasks["day", self._goal] = self._search_day(self._graphs), 3
         if state.carries_all:
             if state.objective.counts_vehicles and "hours" not in scheduler:

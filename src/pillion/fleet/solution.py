@@ -43,10 +43,10 @@ def legal_route(instance: Instance, vehicle_type: int, stops: Iterable[int]) -> 
     """The route with these stops, or None if it breaks any rule."""
     stops = tuple(stops)
     if instance.has_details:
-        from pillion.fleet.replay import longest_start  # loads Numba
+        from pillion.fleet.replay import replayed  # loads Numba
 
-        size, cost = longest_start(instance, vehicle_type, ints(stops), False)
-        return Route(vehicle_type, stops, cost) if size == len(stops) else None
+        found = replayed(instance, vehicle_type, ints(stops), False)
+        return Route(vehicle_type, stops, found.cost) if found.stops else None
     whole = drive(instance, vehicle_type, stops)
     return whole and Route(vehicle_type, stops, whole.cost)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pillion.fleet.bays.draft import Draft
 from pillion.fleet.bays.planner import GridPlanner
-from pillion.fleet.bays.sites import Occupancy, Sites, fewest_free, hold
+from pillion.fleet.bays.sites import HELD, Occupancy, Sites, fewest_free, hold
 from pillion.fleet.columns.dive import dive
 from pillion.fleet.columns.generation import ColumnGeneration, guide_from
 from pillion.fleet.columns.master import Master
@@ -76,9 +76,7 @@ def warm_up() -> None:
     broken_rules(detailed, 0, 0)
     may_be_carried(detailed)
     handlings["seconds"], types["available"] = 2, 2
-    _warm_up_bays(
-        Sites(detailed, np.zeros((loads, 2), np.int64), ints([1]), ints([]).reshape(0, 3)), rng
-    )
+    _warm_up_bays(Sites(detailed, np.zeros((loads, 2), np.int64), ints([1]), rows(0, HELD)), rng)
 
 
 def _warm_up_bays(sites: Sites, rng: np.random.Generator) -> None:

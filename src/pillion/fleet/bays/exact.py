@@ -9,7 +9,7 @@ overlap in pairs share a moment. So each branch puts one before another.
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator
 from functools import cache
-from itertools import permutations
+from itertools import pairwise, permutations
 from operator import add, sub
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from pillion.fleet import rules
 from pillion.fleet.bays.sites import UNLIMITED, Sites
-from pillion.fleet.bays.timing import RouteTimer
+from pillion.fleet.bays.timing import Ranges, RouteTimer
 from pillion.fleet.instance import FAR, Instance
 from pillion.fleet.objective import Totals
 from pillion.fleet.solution import Route, Solution
@@ -163,7 +163,8 @@ def _every_route(instance: Instance) -> Iterator[Route]:
 class _Turns(NamedTuple):
     """A branch. Handlings are numbered through all routes, and then those that are held anyway."""
 
-    ranges: Ints
+    opens: Ints
+    closes: Ints
     """For each handling, the first and the last moment at which it may begin."""
     pairs: frozenset[tuple[int, int]]
     """Of each, the first must end before the second begins."""
@@ -180,8 +181,8 @@ class TurnSearch:
         self.ceiling, self.doubt, self._unit = ceiling, FAR, _unit_of(sites)
         self.best: Solution | None = None
         stops = [stop for route in routes for stop in route.stops]
-        self._site = np.append(sites.of[stops], sites.held[:, 0])
-        self._seconds = np.append(sites.seconds[stops], sites.held[:, 2] - sites.held[:, 1])
+        self._site = np.append(sites.of[stops], sites.held.site)
+        self._seconds = np.append(sites.seconds[stops], sites.held.end - sites.held.start)
         self._starts = np.cumsum([0, *(2 * len(route.stops) for route in routes)]).tolist()
         self._twins = set[tuple[int, int]]()
         """Of two equal routes, the later need not take its first bay before the earlier."""
@@ -189,39 +190,39 @@ class TurnSearch:
             first = int(np.argmax(sites.of[[*routes[one].stops]] != UNLIMITED))
             if one > other and routes[one] == routes[other]:
                 self._twins.add((self._starts[one] + first, self._starts[other] + first))
-        self._least, self._timed = cache(self._least_of), cache(self._timing_of)
+        self._least, self._timed = cache(self._least_of), cache(self._timer.timed)
 
     def steps(self) -> Iterator[bool]:
-        free = np.tile([-FAR, FAR], (self._starts[-1], 1))
-        stack = [_Turns(np.vstack([free, self._held[:, [1, 1]]]), frozenset())]
+        free, held = np.full(self._starts[-1], FAR), self._held.start
+        stack = [_Turns(np.append(-free, held), np.append(free, held), frozenset())]
         while stack:
             stack += self._explore(stack.pop())
             yield True
 
     def _explore(self, turns: _Turns) -> list[_Turns]:
         """The branches that are left of one, the most promising last."""
-        ranges, seconds, least = turns.ranges.copy(), self._seconds, 0
-        for at, own in enumerate(self._keys(ranges)):
-            cost, soonest = self._least(*own)
+        seconds, least, soonest = self._seconds, 0, turns.opens.copy()
+        for at, (route, ranges) in enumerate(self._ranges(turns)):
+            cost, soonest[self._starts[at] : self._starts[at + 1]] = self._least(route, ranges)
             if (least := least + cost) >= self.ceiling:
                 return []
-            ranges[self._starts[at] : self._starts[at + 1], 0] = soonest
-        narrowed = turns.ranges.copy()
+        opens, closes = turns.opens.copy(), turns.closes.copy()
         for one, other in turns.pairs:
-            if ranges[other, 0] < ranges[one, 0] + seconds[one]:
-                narrowed[other, 0] = max(narrowed[other, 0], ranges[one, 0] + seconds[one])
-            if ranges[other, 1] < FAR:
-                narrowed[one, 1] = min(narrowed[one, 1], ranges[other, 1] - seconds[one])
-        if (narrowed[:, 0] > narrowed[:, 1]).any():
+            if soonest[other] < soonest[one] + seconds[one]:
+                opens[other] = max(opens[other], soonest[one] + seconds[one])
+            if turns.closes[other] < FAR:
+                closes[one] = min(closes[one], turns.closes[other] - seconds[one])
+        if (opens > closes).any():
             return []
-        if (narrowed != turns.ranges).any():
-            return [turns._replace(ranges=narrowed)]
+        if (opens != turns.opens).any() or (closes != turns.closes).any():
+            return [_Turns(opens, closes, turns.pairs)]
 
-        timed = [route for own in self._keys(narrowed) if (route := self._timed(*own))]
+        each = (self._timed(r.vehicle_type, r.stops, ranges=own) for r, own in self._ranges(turns))
+        timed = [route for route in each if route]
         if len(timed) < len(self._routes):
             self.doubt = min(self.doubt, least)
             return []
-        begins = np.append([begin for route in timed for begin in route.begins], self._held[:, 1])
+        begins = np.append([begin for route in timed for begin in route.begins], self._held.start)
         if not (crowd := self._crowd(begins)):
             if (cost := sum(route.cost for route in timed)) < self.ceiling:
                 self.best, self.ceiling = Solution(Counter(timed)), cost
@@ -233,16 +234,14 @@ class TurnSearch:
             # Either the first ends by some moment in their overlap, or the second begins after it.
             unit, overlap = self._unit, begins[one] + seconds[one] - begins[other]
             moment = begins[other] + (overlap - 1) // 2 // unit * unit
-            early, late = narrowed.copy(), narrowed.copy()
-            early[one, 1] = moment - seconds[one]
-            late[one, 0] = max(late[one, 0], moment + unit - seconds[one])
-            late[other, 0] = moment + unit
-            return [turns._replace(ranges=late), turns._replace(ranges=early)]
+            closes[one] = moment - seconds[one]
+            opens[one], opens[other] = max(opens[one], moment + unit - seconds[one]), moment + unit
+            return [turns._replace(opens=opens), turns._replace(closes=closes)]
         pairs.sort(key=lambda pair: begins[pair[1]] - begins[pair[0]] - seconds[pair[0]])
         pairs = [
             pair for pair in pairs if pair not in self._twins and not _leads(turns, *pair[::-1])
         ]
-        return [_Turns(narrowed, turns.pairs | {pair}) for pair in pairs]
+        return [turns._replace(pairs=turns.pairs | {pair}) for pair in pairs]
 
     def _crowd(self, begins: Ints) -> list[int]:
         """The first handlings to overlap that are one more than their site has bays."""
@@ -256,17 +255,13 @@ class TurnSearch:
         crowd: list[int] = np.flatnonzero(covers[first])[: self._bays[site[first]] + 1].tolist()
         return crowd
 
-    def _keys(self, ranges: Ints) -> Iterator[tuple[int, bytes]]:
-        for at in range(len(self._routes)):
-            yield at, ranges[self._starts[at] : self._starts[at + 1]].tobytes()
+    def _ranges(self, turns: _Turns) -> Iterator[tuple[Route, Ranges]]:
+        opens, closes = tuple(turns.opens.tolist()), tuple(turns.closes.tolist())
+        for route, (first, last) in zip(self._routes, pairwise(self._starts), strict=True):
+            yield route, Ranges(opens[first:last], closes[first:last])
 
-    def _least_of(self, at: int, ranges: bytes) -> tuple[int, Ints]:
-        route, own = self._routes[at], np.frombuffer(ranges, np.int64).reshape(-1, 2)
-        return self._timer.least_cost(route.vehicle_type, route.stops, own), self._timer.soonest
-
-    def _timing_of(self, at: int, ranges: bytes) -> Route | None:
-        route, own = self._routes[at], np.frombuffer(ranges, np.int64).reshape(-1, 2)
-        return self._timer.timed(route.vehicle_type, route.stops, ranges=own)
+    def _least_of(self, route: Route, ranges: Ranges) -> tuple[int, Ints]:
+        return self._timer.least_cost(route.vehicle_type, route.stops, ranges), self._timer.soonest
 
 
 def _leads(turns: _Turns, one: int, other: int) -> bool:
@@ -287,8 +282,10 @@ def _unit_of(sites: Sites) -> int:
     if len(details.breaks):
         return 1
     legs = table.time[table.time <= sites.instance.hours.max()]
-    handlings, windows = details.handlings, details.windows
-    own = handlings.seconds, handlings.drive, handlings.opens, handlings.closes, sites.held[:, 1:]
-    others = legs, windows.opens, windows.closes, types.opens, types.closes, types.longest
-    times = np.concatenate([ints(each).ravel() for each in (*own, *others)])
+    handlings, windows, held = details.handlings, details.windows, sites.held
+    moments = [own[end] for own in (handlings, windows, types) for end in ("opens", "closes")]
+    lengths = handlings.seconds, handlings.drive, legs, types.longest
+    times = np.concatenate(
+        [ints(each).ravel() for each in (*moments, *lengths, held.start, held.end)]
+    )
     return max(1, int(np.gcd.reduce(times[np.abs(times) < FOREVER // 2])))

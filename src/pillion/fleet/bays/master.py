@@ -40,6 +40,7 @@ TOLL_NOISE = 0.015
 MOST_KEPT = 1500
 """Routes, beyond a few for each order. An order of many loads needs them at many times."""
 SWEEPS = 6
+"""Fewer than without bays, as a column here has a row for each tick that it holds."""
 
 
 class Estimates(NamedTuple):

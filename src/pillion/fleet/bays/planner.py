@@ -29,6 +29,7 @@ BOUND_PACES = 0.4, 0.2, 0.1, 0.05, 0.02, 0.01
 WHOLE_DIVE, PART_DIVE = (0.04, 4, 0.15), (0.08, 3, 0.2)
 """The share of routes that a step fixes, and the rounds and pace of the pricing after it."""
 PART_LOADS = 60, 300
+"""A smaller part has few routes to trade times with; a larger one takes seconds."""
 ENDINGS, ENDING_SHARE = 10, (0.03, 0.2)
 """So often, such a share of a dive's last routes is planned again."""
 MOST_ORDERS = 1500

@@ -6,7 +6,6 @@ plan there, so its bounds hold here. Its plans count only once they have been gi
 
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -23,7 +22,7 @@ from pillion.fleet.greedy import filled
 from pillion.fleet.instance import NO_DETAILS, Instance
 from pillion.fleet.objective import Goal, Objective
 from pillion.fleet.prepare.model import Model
-from pillion.fleet.scheduler import Scheduler, Task
+from pillion.fleet.scheduler import Scheduler, Task, side_by_side
 from pillion.fleet.solution import Route, Solution
 from pillion.fleet.state import SearchState, Standing
 from pillion.model.arrays import Ints
@@ -79,16 +78,8 @@ class BaySearch:
 
         if is_alone:
             prove()
-            return
-        with ThreadPoolExecutor(1, "pillion") as other_core:
-            pending = other_core.submit(prove)
-            pending.add_done_callback(lambda _: state.halt.fill(1))
-            try:
-                with suppress(Stopped):
-                    self._work(planning)
-            finally:
-                state.halt[0] = 1
-            pending.result()
+        else:
+            side_by_side(lambda: self._work(planning), prove, state.halt)
 
     def standing(self) -> Standing:
         """The incumbent, without the waits that only the search's grid of time asked for."""

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.engine.kernels import kernel
-from pillion.fleet.instance import FAR, Instance, Rows, rows
+from pillion.fleet.instance import FAR, Instance, Rows, rows, rows_from
 from pillion.fleet.prepare.model import Model
 from pillion.model.arrays import Ints, ints, sum_by
 
 UNLIMITED = -1
 """As the site of a handling that holds no bay, or never has to wait for one."""
+HELD = "site", "start", "end"
+"""A bay that is taken whatever the plan."""
 
 
 class Sites(NamedTuple):
@@ -20,8 +22,8 @@ class Sites(NamedTuple):
     of: Ints
     """For each order, the sites of its two handlings."""
     bays: Ints
-    held: Ints
-    """Rows of site, start and end: a bay that is taken whatever the plan."""
+    held: Rows
+    """Of `HELD`."""
 
     @property
     def seconds(self) -> Ints:
@@ -38,7 +40,7 @@ def sites_of(model: Model, instance: Instance, orders: Ints) -> Sites:
     of[instance.details.handlings.seconds == 0] = UNLIMITED
     spans = ((at, model.fleet.held_bays.get(place, ())) for place, at in numbers.items())
     held = [(at, start, end) for at, own in spans for start, end in own if start < end]
-    return Sites(instance, of, ints([*model.bays.values()]), ints(held).reshape(-1, 3))
+    return Sites(instance, of, ints([*model.bays.values()]), rows_from(held, HELD))
 
 
 class Occupancy(NamedTuple):
@@ -55,7 +57,7 @@ class Occupancy(NamedTuple):
         """With no plan yet, and room for one that lists so many loads."""
         is_held, size = sites.of != UNLIMITED, len(sites.bays)
         loads = sum_by(sites.of[is_held], sites.instance.orders.loads[is_held.nonzero()[0]], size)
-        spans = np.minimum(loads, 2 * most_listed) + np.bincount(sites.held[:, 0], minlength=size)
+        spans = np.minimum(loads, 2 * most_listed) + np.bincount(sites.held.site, minlength=size)
         room = 2 * spans + 3
         first, steps = np.cumsum(room) - room, rows(int(room.sum()), ("moment", "free"))
         steps.moment[first], steps.free[first] = -FAR, sites.bays

@@ -14,6 +14,13 @@ from pillion.fleet.solution import Route
 from pillion.model.arrays import Ints, ints
 
 
+class Ranges(NamedTuple):
+    """For each handling of a route in turn, the first and the last moment to begin."""
+
+    opens: tuple[int, ...]
+    closes: tuple[int, ...]
+
+
 class _Trial(NamedTuple):
     """One route's handlings, as they are cut down."""
 
@@ -26,8 +33,6 @@ class _Trial(NamedTuple):
 
 
 class RouteTimer:
-    """`ranges` holds, for each handling of a route in turn, the first and last moment to begin."""
-
     def __init__(self, sites: Sites) -> None:
         self._sites, self._nobody = sites, Occupancy.of(sites, 0)
         self._own_windows = len(sites.instance.details.windows)
@@ -35,7 +40,7 @@ class RouteTimer:
         """After a call: for each handling, a moment before which it cannot begin; FAR from the
         first that cannot be done."""
 
-    def least_cost(self, vehicle_type: int, stops: Sequence[int], ranges: Ints) -> int:
+    def least_cost(self, vehicle_type: int, stops: Sequence[int], ranges: Ranges) -> int:
         """No legal timing costs less; FAR if there is none."""
         return self._follow(vehicle_type, self._trial(stops, ranges), None, is_relaxed=True)
 
@@ -53,7 +58,7 @@ class RouteTimer:
         stops: Sequence[int],
         *,
         around: Occupancy | None = None,
-        ranges: Ints | None = None,
+        ranges: Ranges | None = None,
         is_brief: bool = False,
     ) -> Route | None:
         """The cheapest timing: as early as can be, or if it `is_brief`, with least waiting."""
@@ -68,7 +73,7 @@ class RouteTimer:
         begins = [piece.start for piece in pieces or () if piece.step % 2]
         return self.fixed(vehicle_type, stops, begins) if begins else None
 
-    def _trial(self, stops: Sequence[int], ranges: Ints | None) -> _Trial:
+    def _trial(self, stops: Sequence[int], ranges: Ranges | None) -> _Trial:
         instance, listed = self._sites.instance, ints(stops)
         details, room = instance.details, self._own_windows + 2 * MOST_TRIES * len(listed)
         if len(details.windows) < room:
@@ -76,8 +81,8 @@ class RouteTimer:
             self._sites = self._sites._replace(instance=instance._replace(details=details))
         handlings = details.handlings[listed]
         if ranges is not None:
-            handlings["opens"] = np.maximum(handlings.opens, ranges[:, 0].reshape(-1, 2))
-            handlings["closes"] = np.minimum(handlings.closes, ranges[:, 1].reshape(-1, 2))
+            handlings["opens"] = np.maximum(handlings.opens, ints(ranges.opens).reshape(-1, 2))
+            handlings["closes"] = np.minimum(handlings.closes, ints(ranges.closes).reshape(-1, 2))
         return _Trial(listed, handlings, self._own_windows, np.full(2 * len(listed), FAR))
 
     def _follow(
@@ -130,10 +135,10 @@ def _follow(
             trial.soonest[2 * at + kind] = soonest
     back = table[row, vehicle.column]
     whole = rules.finish(state, back, vehicle)
-    duration = max(whole.duration, pauses.shortest(regime, front, count, back.time))
+    duration = pauses.shortest(regime, front, count, back.time)
     if duration == FAR or not rules.is_feasible(whole, vehicle.longest):
         return FAR
-    return int(whole.cost + vehicle.per_second * (duration - whole.duration))
+    return rules.cost_if_lasting(whole, duration, vehicle)
 
 
 @kernel

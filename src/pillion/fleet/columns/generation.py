@@ -19,11 +19,13 @@ from pillion.model.arrays import Floats, Ints, exact_dot, ints
 from pillion.model.stopwatch import STOPWATCH
 
 FIRST_PACE, LAST_PACE = 0.3, 0.1
+"""A dual's step, as a share of an ordinary dual: bold while far out, then fine enough to settle."""
 SETTLED, MOST_TURNS = 1e-3, 40
 """The LP has settled once a turn changes its value by less than this share."""
 PASSES, MOST_PASSES = 4, 32
 """So many vehicle types or departures are priced in one round, or with many types a fifth."""
 RELATED = 16
+"""For each order, so many others are drawn, along which a part of the plan grows."""
 
 
 class Guide(NamedTuple):

@@ -16,6 +16,7 @@ from pillion.fleet.solution import Route, Solution
 from pillion.model.arrays import Floats, Ints, Mask, ints
 
 NEARLY_WHOLE = 0.95
+"""The LP is solved roughly, so such a share counts as 1."""
 NOISE = 0.1
 """On the shares, so that no two dives go the same way."""
 OVERGROWTH = 1.3

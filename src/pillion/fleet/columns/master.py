@@ -13,6 +13,7 @@ from pillion.fleet.solution import Route, make_route
 from pillion.model.arrays import Floats, Ints, Mask, ints
 
 COLUMNS_PER_ORDER, SWEEPS = 8, 8
+"""Those kept, and the passes over them in a round: few, as pricing is about to change them."""
 ROUTES_PER_VEHICLE = 12
 """From one pass. More for a type of few vehicles would only crowd the other types out."""
 

@@ -9,7 +9,7 @@ from pillion.engine.kernels import draw, kernel
 from pillion.fleet.instance import Instance, Rows, rows
 from pillion.fleet.objective import Totals
 from pillion.fleet.pricing.labels import Priced
-from pillion.fleet.replay import longest_start
+from pillion.fleet.replay import replayed
 from pillion.model.arrays import Floats, Ints, Mask
 
 COLUMN = "cost", "share", "reduced", "curvature"
@@ -75,8 +75,8 @@ def harvest(
             key = mixed(key, order)
         if is_known(columns, key):
             continue
-        driven, cost = longest_start(instance, own, stops, False)
-        if driven < length:
+        driven, cost, _ = replayed(instance, own, stops, False)
+        if not driven:
             continue
         for order in stops:
             columns.crowding[order] += 1 / left[order]

@@ -25,13 +25,14 @@ from pillion.fleet.instance import FAR, Instance, Rows
 from pillion.fleet.pricing.exact import ExactPricer, TooManyLabels, outings_of
 from pillion.fleet.pricing.graph import Graphs
 from pillion.fleet.pricing.labels import BUCKETS, Duals, Outing, Terms, driving_of, terms_of
-from pillion.fleet.replay import longest_start
+from pillion.fleet.replay import replayed
 from pillion.fleet.state import SearchState
 from pillion.model.arrays import Ints, ints
 
 MOST_LOADS = 1000
 """With more, no gap is small enough to enumerate."""
 NOTHING = np.empty((0, 0), np.int64)
+"""In place of the least lags between orders, where not every load must be taken."""
 _Stops = NDArray[np.int32]
 
 
@@ -167,8 +168,7 @@ def _pool(instance: Instance, found: list[tuple[int, _Stops]]) -> Pool:
 @kernel
 def _cost_routes(instance: Instance, vehicle_type: int, stops: _Stops, costs: Ints) -> None:
     for at in range(len(stops)):
-        driven, costs[at] = longest_start(instance, vehicle_type, stops[at], True)
-        if driven < stops.shape[1] and not len(instance.details.drivers):
+        found = replayed(instance, vehicle_type, stops[at], True)
+        if not found.stops and not len(instance.details.drivers):
             raise AssertionError("the enumeration gave a shift that cannot be driven")
-        if driven < stops.shape[1]:  # it was listed since its drivers overflowed
-            costs[at] = -1
+        costs[at] = found.cost if found.stops else -1  # it was listed since its drivers overflowed

@@ -31,6 +31,7 @@ STATE = (*ShiftState._fields, "node", "parent", "key", "next", "outlook")
 DOMINATED = 64 * FAR
 """As an outlook."""
 WORD = 63
+"""The bits of a set in one signed 64-bit number."""
 URGENT = 12
 """So many of the loads that close soonest are checked to be still within reach."""
 

@@ -21,6 +21,7 @@ from pillion.model.arrays import Floats, Ints, exact_dot, ints
 
 EVERY_LOAD = Goal(Totals(cost=1), Totals(vehicles=1))
 FIRST_WIDTH, WIDER = 200, 4
+"""With each beam so much wider, all before the last take a third of its time."""
 MOST_STATES = 60_000_000
 """In all layers of a beam: about half a gigabyte."""
 DAY_BITS = 6
@@ -28,6 +29,7 @@ DAY_BITS = 6
 BLEND = 0.06
 """Of each new subgradient in the direction."""
 FIRST_STEP = 0.1
+"""As a share of the gap. It grows while steps pay, and shrinks while they do not."""
 
 
 class DaySearch:

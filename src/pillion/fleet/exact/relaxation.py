@@ -12,6 +12,7 @@ from pillion.fleet.objective import Goal
 from pillion.model.arrays import Floats, Ints, exact_dot, ints
 
 ADDED_AT_ONCE = 300
+"""Columns, the cheapest first: enough for few rounds, while most of a pool never enters HiGHS."""
 
 
 class Relaxed(NamedTuple):

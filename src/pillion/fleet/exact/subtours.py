@@ -19,6 +19,7 @@ from pillion.model.arrays import Floats, Ints, Mask, components, exact_dot, ints
 MOST_ORDERS = 1500
 """Each round goes over all pairs and sets, which beyond this takes seconds."""
 ARCS_EACH = 4
+"""Added out of each order in a round, which keeps the LP small."""
 THRESHOLDS = 1e-6, 0.2, 0.34, 0.49, 0.51, 0.67, 0.9
 """The arcs used more than one of these fall into parts, and each part is tried as a set."""
 

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from pillion.fleet.pricing.labels import Duals  # loads Numba, which small jobs do without
 
 WHOLE = 1e-6
+"""A share this close to a whole number is one, within HiGHS's tolerance."""
 MOST_CUTS = 400
+"""Each is a dense row, so with more it is quicker to branch."""
 WARM_PER_ORDER = 10
 """Routes that an LP starts with. With too few, each round of adding more starts it afresh."""
 

@@ -15,6 +15,7 @@ from pillion.fleet.pricing.labels import Duals
 from pillion.fleet.state import SearchState
 
 FEW_LOADS = 60
+"""The costs of more, summed without duals, could overflow; and their sets are too many anyway."""
 STATES = 30_000, 300_000, 2_000_000
 WIDTHS = 1000, 10_000, 100_000, 1_000_000
 """Tried in turn, so that an easy job is quick; the last takes about a gigabyte."""

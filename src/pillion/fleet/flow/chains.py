@@ -26,7 +26,9 @@ def solution_from(instance: Instance, flow: Flow) -> Solution:
         if len(types) > TYPES_TRIED:
             away = instance.table.time[instance.types.row[types], instance.orders.column[stops[0]]]
             types = types[np.argsort(away)[:TYPES_TRIED]]
-        starts = [(*longest_start(instance, own, stops, False), own) for own in types.tolist()]
+        starts = [
+            (*longest_start(instance, own, stops, 1, False)[:2], own) for own in types.tolist()
+        ]
         size, cost, own = min(starts, key=lambda start: (-start[0], start[1]), default=(0, 0, 0))
         taken = amount
         if size:

@@ -17,6 +17,7 @@ from pillion.model.arrays import Ints, ints
 from pillion.model.travel import BATCH
 
 NEAR = 10
+"""The successors that a node may take in an exchange."""
 COOLING = 30
 """A run ends at its first heat over this."""
 STEPS = 100_000

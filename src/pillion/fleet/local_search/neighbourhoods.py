@@ -23,6 +23,7 @@ DIVE_LOADS, ANNEAL_LOADS = (50, 320), (60, 400)
 LONGEST_DIVED = 40
 """With more loads to a shift than this, a dive rarely pays."""
 WARMING_ROUNDS, ROUNDS_PER_LOAD = 12, 6
+"""Of pricing before a dive, and of a polish: short, as many parts pay more than a few."""
 POLISHING, REHEATING = (0.03, 0.4), (0.7, 2.0)
 """The heat of the annealing at its start, as a share of an ordinary empty leg."""
 LEAST_SHARES = np.array([0.2, 0.5])

@@ -6,7 +6,7 @@ from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Instance, Rates, Rows, VehicleType
 from pillion.fleet.pricing.labels import store
-from pillion.fleet.replay import duration_of
+from pillion.fleet.replay import replayed
 from pillion.fleet.rules import ShiftState
 from pillion.model.arrays import Ints
 
@@ -52,8 +52,8 @@ def replayed_cost(tours: Tours, at: int, whole: ShiftState, after: int, load: in
         if nodes[at].order < 0:
             break
         tours.stops[size], size = nodes[at].order, size + 1
-    duration = duration_of(tours.instance, route.vehicle_type, tours.stops[:size])
-    return FAR if duration >= FAR else whole.cost + route.per_second * (duration - whole.duration)
+    duration = replayed(tours.instance, route.vehicle_type, tours.stops[:size], False).duration
+    return FAR if duration >= FAR else rules.cost_if_lasting(whole, duration, route)
 
 
 @kernel

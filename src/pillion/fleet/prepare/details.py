@@ -22,6 +22,7 @@ from pillion.fleet.instance import (
     Details,
     Rows,
     rows,
+    rows_from,
 )
 from pillion.model.arrays import Ints, ints
 from pillion.model.errors import InputError
@@ -194,7 +195,7 @@ def details_of(
                 driver["used"][slot] = -(listed(days)[0] + passed)
             elif vehicle.past:
                 driver["used"][slot], driver["leave_by"][slot] = _used(vehicle, rule)
-    lists = _rows(windows, WINDOW), _rows(breaks, BREAK)
+    lists = rows_from(windows, WINDOW), rows_from(breaks, BREAK)
     return Details(handlings, *lists, drivers.view(Rows), step_address())
 
 
@@ -244,9 +245,3 @@ def _united(ranges: Sequence[Range]) -> list[Range]:
 def _common(some: Sequence[Range], others: Sequence[Range]) -> list[Range]:
     both = ((max(a, c), min(b, d)) for a, b in some for c, d in others)
     return [(opens, closes) for opens, closes in both if opens <= closes]
-
-
-def _rows(values: Sequence[tuple[int, ...]], fields: tuple[str, ...]) -> Rows:
-    made = rows(len(values), fields)
-    made[:] = values
-    return made

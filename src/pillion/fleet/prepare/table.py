@@ -10,6 +10,7 @@ from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.travel import BATCH, Measures
 
 NARROW = 2**31 - 1
+"""The most that a 32-bit table holds. It takes half the memory, and nearly every job fits."""
 MAX_PAIRS = 400_000_000
 """Each takes 8 bytes."""
 

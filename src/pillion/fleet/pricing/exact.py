@@ -27,6 +27,7 @@ MOST_LABELS, LABELS_PER_ORDER = 3_000_000, 3000
 MOST_BITS = 14
 """Of memory at each order. Each further bit can double the labels."""
 SLICES_PER_SHIFT, MOST_SLICES = 6, 40
+"""Of a free start. Thinner slices prune better, but each is a pass of its own."""
 
 
 class TooManyLabels(Exception):

@@ -43,9 +43,11 @@ from pillion.model.arrays import Ints
 ARCS_EACH = 10
 """Out of and into each order. More find little that rechoosing does not, and slow each pass."""
 RANKING_BUCKETS = 8
+"""Of each window, where pairs are ranked. Each costs a step for every pair."""
 SLOTS_PER_LOAD = 4
 """Of a shift's loads, so that a slot is well under the time that one load takes."""
 MOST_SLOTS, MOST_CELLS = 2000, 4_000_000
+"""Of the day, and of slots times orders: some 400 MB at the most."""
 
 
 class _Slots(NamedTuple):

@@ -208,7 +208,7 @@ def ending_cost(
     duration = pauses.shortest(driving.regime, pauses.copy(free, count, front), count, seconds)
     if duration >= FAR:
         return 8 * FAR
-    return int(whole.cost + terms.per_second * max(duration - whole.duration, 0))
+    return rules.cost_if_lasting(whole, duration, terms)
 
 
 def bucket_of(node: Any, time: int) -> Any:

@@ -17,6 +17,7 @@ from pillion.model.arrays import Ints
 MOST_COUNTED = 4
 """An order of more loads is not remembered."""
 BITS = 62
+"""Of a memory, which must stay a positive 64-bit number."""
 
 
 class NgMemory(NamedTuple):
@@ -32,9 +33,9 @@ class NgMemory(NamedTuple):
     def of(cls, counts: Ints) -> "NgMemory":
         orders, is_counted = len(counts), counts <= MOST_COUNTED
         first_bit = np.full((orders, orders), -1, np.int8)
-        np.fill_diagonal(first_bit, is_counted - 1)
+        np.fill_diagonal(first_bit, np.where(is_counted, 0, -1))
         owners = np.repeat(np.arange(orders, dtype=np.int32), BITS).reshape(orders, BITS)
-        return cls(counts * is_counted, owners, first_bit)
+        return cls(np.where(is_counted, counts, 0), owners, first_bit)
 
 
 def own_bits(memory: NgMemory, node: int) -> int:
