@@ -119,3 +119,16 @@ def test_time_cells_hold_what_was_typed(tmp_path):
 def test_a_time_that_a_program_put_on_its_first_day_has_no_date(tmp_path):
     job = typed_job(tmp_path, with_cells("window", "1900-01-01 08:00:00", "1900-01-01 09:30:00"))
     assert windows(job) == ["08:00", "09:30"] and job.problem.fleet.day is None
+
+
+@pytest.mark.parametrize(
+    ("cell", "finish"), [("16:00", "16:00"), ("4 pm", "16:00"), ("0:40", ""), ("14h30", "")]
+)
+def test_late_is_a_delay_unless_it_ends_the_day(tmp_path, cell, finish):
+    job = typed_job(tmp_path, "from,to\nYard,Mill", vehicles=f"name,late\nVan,{cell}")
+    assert hours(0, job.problem.fleet.vehicles[0].finish) == f"00:00-{finish}"
+    assert bool(job.said) == (not finish)
+
+
+def test_a_quantity_is_no_time(tmp_path):
+    assert "times" not in typed_job(tmp_path, with_cells("Menge,Einheit", "800,kg", "1200,kg")).said

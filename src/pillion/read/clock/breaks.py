@@ -15,6 +15,7 @@ PRESETS = {
 """docs/breaks.md says how these follow from the laws."""
 NO_BREAKS = frozenset(["none", "no", "0"])
 _LONGEST_TEXT = 600
+"""In characters. It keeps the patterns quick, and has room for any list of rules."""
 _MEASURES = {"driving": "driving", "drive": "driving", "work": "work", "working": "work"}
 _RULE = regex(
     r"(?P<pause>.+?)(?: (?:break|rest|pause))? "

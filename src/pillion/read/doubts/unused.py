@@ -24,7 +24,7 @@ from pillion.read.tables.headers import STRONG, fit, plain, words_of
 from pillion.read.tables.names import Names
 from pillion.read.tables.reading import FOR_A_FLEET, Reading, quoted
 from pillion.read.tables.table import Table
-from pillion.read.tables.vocabulary import ORDERS, PLACES, RATES, TONNES, VEHICLES, Holds
+from pillion.read.tables.vocabulary import AMOUNTS, ORDERS, PLACES, RATES, TONNES, VEHICLES, Holds
 
 _FOR_MONEY = "rates count only with --minimize cost"
 _TAKE_OUT = "take out any rows that are not to be carried"
@@ -186,9 +186,10 @@ class _Examiner:
             says_time = column.meanings & _OF_TIME and (
                 "other" not in column.meanings or any(map(str.isdigit, column.first))
             )
+            is_amount = column.unit or AMOUNTS.intersection(words_of(column.header))
             if says_time or column.holds & {Holds.MOMENT, Holds.DURATION}:
                 example = column.first
-            elif not column.holds & {Holds.COORDINATE, Holds.PLACE} and not column.unit:
+            elif not column.holds & {Holds.COORDINATE, Holds.PLACE} and not is_amount:
                 example = column.numeric_time()
         has_hours = kind is VEHICLES and column.table.used.keys() & {"hours", "start"}
         if has_hours and ":" in example and is_range(example):

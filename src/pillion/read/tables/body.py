@@ -45,6 +45,8 @@ def is_total(cell: str) -> bool:
 
 
 class _Sieve:
+    """Tells rows of data from units, totals, notes and repeated headers."""
+
     def __init__(
         self, table: Table, start: int, width: int, reading: Reading, known: Known | None
     ) -> None:
@@ -99,7 +101,8 @@ class _Sieve:
             return "the header again"
         ends = [cell_at(row, key).strip(" -") for key in self._keys]
         if len(ends) == 1:  # of vehicles, of which one may well be called Total
-            if above and plain(ends[0]).rstrip(":") in TOTALS:
+            is_below_others = above is not None and (above or len(self._table))
+            if is_below_others and plain(ends[0]).rstrip(":") in TOTALS:
                 return _TOTAL
         elif all(ends):
             return ""

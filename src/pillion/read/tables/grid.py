@@ -44,7 +44,7 @@ class Batch:
         self.rows, self.lines = rows, lines
 
     def columns(self, width: int) -> list[Sequence[str]]:
-        """None at all, unless every row is so wide."""
+        """The rows' columns; none unless every row is so wide."""
         return list(zip(*self.rows, strict=True)) if set(map(len, self.rows)) == {width} else []
 
 
@@ -56,9 +56,7 @@ class _EvenBatch(Batch):
 
     @cached_property
     def rows(self) -> list[Row]:  # type: ignore[override]
-        return [
-            self._cells[at : at + self._width] for at in range(0, len(self._cells), self._width)
-        ]
+        return list(map(list, zip(*self.columns(self._width), strict=True)))
 
     def columns(self, width: int) -> list[Sequence[str]]:
         return [self._cells[at::width] for at in range(width)] if width == self._width else []
@@ -141,10 +139,12 @@ class TextGrid(Grid):
     @cached_property
     def _whole(self) -> tuple[list[Row], Sequence[int]]:  # type: ignore[override]
         batches = list(self._parsed(self._text, 1))
-        return [r for each in batches for r in each.rows], [n for b in batches for n in b.lines]
+        lines = [line for each in batches for line in each.lines]
+        return [row for each in batches for row in each.rows], lines
 
     def batches(self, start: int) -> Iterator[Batch]:
-        for batch in self._split() if "_whole" not in vars(self) else super().batches(0):
+        is_split = "_whole" in vars(self)
+        for batch in super().batches(0) if is_split else self._split():
             if start < (size := len(batch.lines)):
                 yield Batch(batch.rows[start:], batch.lines[start:]) if start else batch
             start = max(0, start - size)
@@ -156,8 +156,10 @@ class TextGrid(Grid):
         first = 1
         for piece in _pieces(self._text):
             lines = range(first, first + piece.removesuffix("\n").count("\n") + 1)
-            cells = _even_cells(piece, self.separator, len(lines))
-            yield from [_EvenBatch(cells, lines)] if cells else self._parsed(piece, first)
+            if cells := _even_cells(piece, self.separator, len(lines)):
+                yield _EvenBatch(cells, lines)
+            else:
+                yield from self._parsed(piece, first)
             first = lines.stop
 
     def _parsed(self, text: str, first: int) -> Iterator[Batch]:
@@ -195,9 +197,8 @@ class TextGrid(Grid):
 
 def cell_text(value: object) -> str:
     if isinstance(value, float):
-        return Number(
-            int(value) if value.is_integer() and abs(value) < 1e16 else repr(float(value))
-        )
+        is_whole = value.is_integer() and abs(value) < 1e16
+        return Number(int(value) if is_whole else repr(float(value)))
     if isinstance(value, timedelta) and (total := round(value.total_seconds(), 3)) >= 0:
         minutes, seconds = divmod(total, 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")

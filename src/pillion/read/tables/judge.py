@@ -3,7 +3,9 @@
 import re
 
 from pillion.read.clock.breaks import looks_like_breaks
-from pillion.read.clock.looks import is_readable
+from pillion.read.clock.durations import exact_seconds
+from pillion.read.clock.looks import is_moment, is_readable
+from pillion.read.clock.moments import HALF_DAY
 from pillion.read.clock.numerals import is_serial
 from pillion.read.patterns import regex
 from pillion.read.tables import vocabulary
@@ -39,8 +41,8 @@ class Judge:
             return fits >= STRONG or per == RATES[role]
         if self._kind is VEHICLES and per in RATES.values():
             return False
-        if self._kind is VEHICLES and one_word(header) == "late":  # a delay, unless beside Early
-            is_finish = "early" in map(one_word, self._header)
+        if self._kind is VEHICLES and one_word(header) == "late":  # a delay, or the end of the day
+            is_finish = "early" in map(one_word, self._header) or sample.mostly(_ends_a_day)
             return role == ("finish" if is_finish else "late")
         if holds is Holds.PLACE:
             return self._holds_places(header, sample)
@@ -65,9 +67,8 @@ class Judge:
         if role == "bays":
             return sample.are_numbers or one_word(header) == role
         if role == "available":
-            return not sample.are_numbers and sample.mostly(
-                lambda c: availability_of(c) is not None
-            )
+            are_answers = sample.mostly(lambda cell: availability_of(cell) is not None)
+            return are_answers and not sample.are_numbers
         if role in ("size", "capacity", "duration"):
             return sample.have_digits and not (role == "duration" and sample.have_ranges)
         if one_word(header) in _HANDLING and self._is_on_clock(column):
@@ -149,6 +150,12 @@ def _is_date(cell: str) -> bool:
     if is_serial(cell) or re.fullmatch(r"\d\d?[-.]\d\d?", cell):
         return True
     return is_readable(cell) and (len(cell) >= 8 or not is_number(cell))
+
+
+def _ends_a_day(cell: str) -> bool:
+    """Whether the cell is a time that is no likely delay, as 16:00 or 4 pm."""
+    seconds = exact_seconds(cell)
+    return is_moment(cell) and (seconds is None or (":" in cell and seconds >= HALF_DAY))
 
 
 def _is_measure(cell: str) -> bool:

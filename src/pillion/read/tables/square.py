@@ -27,17 +27,14 @@ def is_list_of_pairs(grid: Grid, width: int, kind: Kind, reading: Reading) -> bo
     if width > WIDEST or not start:
         return False
     top = next(row for row in start if used_width(row) == width)
-    across, down = (
-        set(map(name_key, top[1:width])),
-        {name_key(row[0]) for row in start if row is not top},
-    )
+    across = set(map(name_key, top[1:width]))
+    down = {name_key(row[0]) for row in start if row is not top}
     if across <= down and not is_number(top[0]) and not grid.exceeds(width + 5):
         return False
     if any(is_header(row, kind, reading) or is_header(row, ORDERS, Reading()) for row in start[:9]):
         return not across & down or grid.exceeds(width + 5)
-    if len(start) == 4 and all(
-        name_key(cell_at(start[at + 1], at)) in ("0", "0.0") for at in range(3)
-    ):
+    diagonal = {name_key(cell_at(row, at)) for at, row in enumerate(start[1:])}
+    if len(start) == 4 and diagonal <= {"0", "0.0"}:
         return False  # a header over three rows with a diagonal
     if "from" in numbered_columns(kind, reading):
         return True
@@ -74,10 +71,8 @@ def square_layout(grid: Grid, mentions: Mentions) -> SquareLayout:
 def _is_unlabelled(grid: Grid, top: int, mentions: Mentions) -> bool:
     """Whether a square of numbers has no labels. A symmetric one looks as if it had."""
     rows = grid.rows[top:]
-    across, down = (
-        list(map(name_key, rows[0][1 : len(rows)])),
-        [name_key(row[0]) for row in rows[1:]],
-    )
+    across = list(map(name_key, rows[0][1 : len(rows)]))
+    down = [name_key(row[0]) for row in rows[1:]]
     corner, diagonal = name_key(rows[0][0]), name_key(cell_at(rows[-1], len(rows) - 1))
     if any(map(_is_word, rows[0])) or not (is_number(corner) or corner == diagonal):
         return False

@@ -19,6 +19,7 @@ from pillion.read.tables.reading import quoted
 from pillion.read.tables.vocabulary import Kind
 
 _JOINT = "\0"
+"""Between joined cells, since hardly any text has it."""
 
 
 class Cells(Sequence[str]):
