@@ -20,7 +20,6 @@ from pillion.read.job.inputs import FilePath, Inputs, Source, files_of
 from pillion.read.job.job_workbook import fill_from_workbook
 from pillion.read.job.problem import read_problem
 from pillion.read.tables.opening import is_path
-from pillion.single.solve import solve_round
 from pillion.write.csv import save_places
 
 if TYPE_CHECKING:
@@ -164,6 +163,8 @@ def _plan_for(problem: Problem, settings: Settings, files: Sequence[str] = ()) -
             from pillion.fleet.solve import solve_fleet
 
             return published(solve_fleet(problem, problem.fleet, settings))
+        from pillion.single.solve import solve_round
+
         return published(solve_round(problem, settings))
     except Interrupted as stop:
         raise Interrupted(published(stop.plan)) from None

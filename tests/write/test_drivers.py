@@ -6,6 +6,7 @@ import zipfile
 from datetime import date
 from html import unescape
 
+import openpyxl
 import pytest
 from schedules import fleet_day, long_haul
 
@@ -68,3 +69,41 @@ def test_file_names_are_harmless_and_distinct():
     taken = set()
     names = [file_name(name, taken) for name in ("../a", "A", "con", "?", "Żuk #1")]
     assert names == ["a", "A (2)", "con (2)", "vehicle", "Żuk 1"]
+
+
+@pytest.mark.filterwarnings("ignore::pillion.PillionWarning")
+@pytest.mark.parametrize("vehicles", [None, "v.csv"])
+@pytest.mark.parametrize(
+    ("header", "cell", "is_shown"),
+    [
+        ("price", "7351", False),
+        ("Rate (USD)", "7351.50", False),
+        ("Frachtkosten", "7351,-", False),
+        ("Margin", "7351", False),
+        ("Agreed", "€ 7351", False),
+        ("cost per km", "7351", False),
+        ("Cash to collect", "€ 7351", True),
+        ("Tip ref", "7351", True),
+        ("Remark", "the gate costs € 7351", True),
+    ],
+)
+def test_money_reaches_the_office_alone(tmp_path, monkeypatch, vehicles, header, cell, is_shown):
+    monkeypatch.chdir(tmp_path)
+    for name, start in {"o": "from,to,{}\nA,B,{}", "v": "name,home,{}\nVan,A,{}"}.items():
+        (tmp_path / f"{name}.csv").write_text(start.format(header, f'"{cell}"'), "utf-8")
+    (tmp_path / "p.csv").write_text(f'name,x,y,{header}\nA,0,0,"{cell}"\nB,30,40,', "utf-8")
+    keywords = {"places": "p.csv", "home": "A", "unit": "m", "speed": "1m/s"}
+    plan = pillion.Job("o.csv", vehicles=vehicles, **keywords).solve()
+    plan.save("plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert "7351" in str([*book["Legs"].values])
+    assert ("7351" in str([*book.worksheets[-1].values])) == is_shown
+    assert ("7351" in "".join(pages(plan).values())) == is_shown
+
+
+@pytest.mark.parametrize(("header", "address"), [("House number", "Elm Row 17"), ("No", "Elm Row")])
+def test_a_number_before_the_street_is_the_house_or_the_row(tmp_path, header, address):
+    (places := tmp_path / "p.csv").write_text(f"name,{header},street,x,y\nA,17,Elm Row,0,0")
+    plan = pillion.Job([("A", "A")], places=places, home="A").solve()
+    (page,) = pages(plan).values()
+    assert set(re.findall(r"Elm Row(?: 17)?", page)) == {address}

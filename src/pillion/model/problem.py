@@ -37,8 +37,13 @@ class Basis:
     """By the row's name."""
     addresses: Mapping[int, str] = field(default_factory=dict)
     """By the place's position."""
+    money_headers: frozenset[str] = frozenset()
+    """Of the notes that are for the office alone."""
     faults: Sequence[str] | None = None
     """The rules broken by a plan that was only timed, in sentences. None after a search."""
+
+    def for_drivers(self, notes: Notes) -> Notes:
+        return [(header, cell) for header, cell in notes if header not in self.money_headers]
 
 
 class Order(NamedTuple):

@@ -79,6 +79,9 @@ class StopWording:
     def vehicle_notes(self, itinerary: Itinerary) -> Notes:
         return self._basis.vehicle_notes.get(itinerary.shift.vehicle, ()) if itinerary.shift else ()
 
+    def driver_notes(self, itinerary: Itinerary) -> Notes:
+        return self._basis.for_drivers(self.vehicle_notes(itinerary))
+
     def order_notes(self, order: int | None) -> Notes:
         return self._basis.order_notes.get(order - 1, ()) if order else ()
 
@@ -164,8 +167,9 @@ class StopWording:
             ("load", step.origin, step.load_start, step.depart, loading, approach),
             ("unload", step.destination, step.unload_start, step.unload_end, unloading, step),
         ):
+            shown = self._basis.for_drivers([*notes, *self.place_notes(place)])
             stop = self._visit(kind, place, start)._replace(
-                end=end, goods=goods, notes=(*notes, *self.place_notes(place)), window=window,
+                end=end, goods=goods, notes=shown, window=window,
                 drive=drive,
             )  # fmt: skip
             stops.append(stop)

@@ -188,9 +188,7 @@ def _driver(guide: StopWording, itinerary: Itinerary, book: Book, paths: bool) -
         add("via", lambda stop: stop.drive and via(guide.plan, stop.drive.ends))
     sheet = Sheet(book, book.free_name(itinerary.name if itinerary.totals else "Driver"))
     sheet.title(guide.title(itinerary))
-    for line in filter(
-        None, [guide.outline(itinerary), notes_text(guide.vehicle_notes(itinerary))]
-    ):
+    for line in filter(None, [guide.outline(itinerary), notes_text(guide.driver_notes(itinerary))]):
         sheet.line(line, max(2, len(shown)), 60)
     sheet.row += 1
     filled = iter(rows)

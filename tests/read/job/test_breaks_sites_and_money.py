@@ -244,3 +244,12 @@ def test_priorities(job, cells, expected):
     orders = "from,to,priority\n" + "\n".join(f"B,C,{cell}" for cell in cells.split(","))
     priorities = job(orders).problem.fleet.priorities
     assert (priorities if priorities is None else priorities.tolist()) == expected
+
+
+def test_the_cost_of_a_change_is_in_the_currency_of_the_other_amounts():
+    points = pillion.Points({"A": (0, 0), "B": (30, 40)})
+    keywords = {"places": points, "home": "A", "unit": "m", "speed": "1m/s", "vehicles": 1}
+    keywords |= {"minimize": "cost", "per_hour": "$36"}
+    assert pillion.Job([("A", "B")], **keywords, change_cost="$5").solve().cost == 1
+    with pytest.raises(pillion.InputError, match="give all in one currency"):
+        pillion.Job([("A", "B")], **keywords, change_cost="€5")

@@ -94,6 +94,13 @@ WAY_BACK = WordList("return* retour* rück* powrót powrotu regreso vuelta ritor
 HEADWAY = WordList("every headway* interval* takt* frequenz cadence częstotliwość frecuencia")
 SPEED = regex("speed|kmh|km/h|k?mph|geschwindigkeit|predkosc|vitesse|veloci")
 COMPANY = WordList("ltd inc llc plc co corp gmbh ag kg sa sarl sl srl spa bv nv oy ab as aps kft")
+MONEY = WordList("margin profit wage* salary payout marge gewinn lohn* fracht marża zysk salaire")
+"""Beside those of `Topic.MONEY`. These only keep a column of amounts from the drivers."""
+FOR_DRIVERS = WordList(
+    "cod cash collect* nachnahme inkasso pobrani* remboursement reembolso id ref* no nr number "
+    "code card tag"
+)
+"""Beside a word for money, these mean a sum to collect, or a number to quote."""
 
 
 class Topic(Enum):

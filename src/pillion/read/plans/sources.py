@@ -117,6 +117,12 @@ def _saved_entries(plan: Saved, name: str) -> Iterator[Entry]:
                     times = Times(leg["depart"], leg["arrive"], None, leg.get("unload"), own)
                 yield Entry(
                     f"{name}, {'shift' if is_fleet else 'block'} {count}, leg {at}",
-                    vehicle, numbers[vehicle] if is_fleet else None, "", leg.get("name") or "",
-                    leg["order"], leg["from"], leg["to"], leg["order"] is None, times,
-                )  # fmt: skip
+                    vehicle,
+                    vehicle_number=numbers[vehicle] if is_fleet else None,
+                    name=leg.get("name") or "",
+                    number=leg["order"],
+                    origin=leg["from"],
+                    destination=leg["to"],
+                    is_empty=leg["order"] is None,
+                    times=times,
+                )

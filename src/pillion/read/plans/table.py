@@ -88,9 +88,15 @@ class PlanTable:
             if not (orders[row] or names[row] or (origins[row] and destinations[row])):
                 continue
             entry = Entry(
-                table.where(row), vehicles[row], None, orders[row], names[row], None,
-                origins[row], destinations[row], is_empty, times[row],
-            )  # fmt: skip
+                table.where(row),
+                vehicles[row],
+                order=orders[row],
+                name=names[row],
+                origin=origins[row],
+                destination=destinations[row],
+                is_empty=is_empty,
+                times=times[row],
+            )
             if (count := whole_number(counts[row] or "1")) is None:
                 cause = f"{table.title('count')} {quoted(counts[row])} is not a number of loads"
                 reading.fault(entry.where, cause)

@@ -71,7 +71,7 @@ def sheet_html(guide: StopWording, itinerary: Itinerary, paths: bool) -> str:
     used = [key for key in titles if any(row and row.get(key) for row in rows)]
     html = [
         f'<section class="driver" lang="{words.language}"><h2>{escape(guide.title(itinerary))}</h2>'
-        f"<p>{escape(guide.outline(itinerary))}</p>{notes_html(guide.vehicle_notes(itinerary))}"
+        f"<p>{escape(guide.outline(itinerary))}</p>{notes_html(guide.driver_notes(itinerary))}"
         f"<table><thead><tr>{''.join(f'<th>{titles[key]}' for key in used)}<tbody>"
     ]
     for stop, row in zip(stops, rows, strict=True):
