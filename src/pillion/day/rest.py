@@ -30,7 +30,7 @@ _ANY_OF = "row#{}"
 """Equipment that stands for a pin to a row which has been split. No table can spell it."""
 
 
-class Part(NamedTuple):
+class OrderPart(NamedTuple):
     """Loads of one order."""
 
     order: int
@@ -130,14 +130,14 @@ class Rest:
                 self._own.append(pool := VehicleId(at, 0))
                 yield day.onward(pool)._replace(name=row.name, count=spare, has=has)
 
-    def _parts(self) -> Iterator[Part]:
+    def _parts(self) -> Iterator[OrderPart]:
         day, begun = self.day, carriers_of(self.day.past)
         holders = day.holders if day.change_cost else {}
         for order, loads in enumerate(day.problem.counts.tolist()):
             held = holders.get(order, Counter()) - begun[order]
-            yield from (Part(order, own, keeper) for keeper, own in held.items())
+            yield from (OrderPart(order, own, keeper) for keeper, own in held.items())
             if free := loads - begun[order].total() - held.total():
-                yield Part(order, free, None)
+                yield OrderPart(order, free, None)
 
     def _problem(self, given: Duties) -> tuple[Problem, Fleet]:
         day, whole, rows = self.day, self.day.fleet, list(self.rows)
