@@ -13,10 +13,8 @@ from pillion.model.schedule import Schedule, ShiftLeg
 from pillion.write.activities import itineraries
 from pillion.write.figures import Exact, Readable, counted
 from pillion.write.files import as_bytes, check_target, replacing
-from pillion.write.formats import FORMATS, MAPS, Writer, extensions, format_of
+from pillion.write.formats import FORMATS, MAPS, Options, extensions, format_of, write_plan
 from pillion.write.headline import basis_lines, summary, totals_lines
-from pillion.write.json import json_chunks
-from pillion.write.notebook import legs_frame, notebook_html
 from pillion.write.words import LANGUAGES
 
 if TYPE_CHECKING:
@@ -67,10 +65,14 @@ class Plan:
 
     def to_json(self, *, paths: bool = False) -> str:
         """The plan as `pillion solve --format json` writes it."""
-        return "".join(json_chunks(self._result, paths=paths))
+        from pillion.write.json import json_chunks
+
+        return "".join(json_chunks(self._result, Options("json", paths)))
 
     def to_frame(self) -> Any:
         """A pandas row for each leg."""
+        from pillion.write.notebook import legs_frame
+
         return legs_frame(self._result)
 
     @wording_errors()
@@ -94,15 +96,15 @@ class Plan:
             raise InputError(f"the language is {language!r}, not one of {', '.join(LANGUAGES)}")
         if not isinstance(file, str | os.PathLike):
             with as_bytes(file) as (stream, terminal):
-                writer = Writer(format or "text", paths, semicolons, terminal, language)
-                writer.write(self._result, stream)
+                options = Options(format or "text", paths, semicolons, language, terminal)
+                write_plan(self._result, stream, options)
             return
         path = os.fspath(file)
         if (form := format or format_of(path)) is None:
             raise InputError(f"{path}: the extension is not {extensions(FORMATS + MAPS)}")
         check_target(path, self._inputs)
         with replacing(path) as stream:
-            Writer(form, paths, semicolons, None, language).write(self._result, stream)
+            write_plan(self._result, stream, Options(form, paths, semicolons, language))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map on Matplotlib axes, new ones by default, and return them."""
@@ -123,6 +125,8 @@ class Plan:
         )
 
     def _repr_html_(self) -> str:
+        from pillion.write.notebook import notebook_html
+
         return notebook_html(self._result)
 
 

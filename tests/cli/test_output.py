@@ -6,7 +6,7 @@ import os
 import signal
 import zipfile
 
-from pillion.write import formats
+import pillion.write.json
 
 SOLVE = "solve o.csv --roads r.csv --home A"
 FILES = {"o_csv": "from,to\nA,B", "r_csv": "from,to,length\nA,B,2"}
@@ -47,12 +47,12 @@ def test_a_file_that_is_locked_meanwhile_is_saved_under_another_name(cli, tmp_pa
 
 
 def test_a_first_ctrl_c_lets_the_writing_finish_and_a_second_does_not(cli, tmp_path, monkeypatch):
-    def interrupted(*args, real=formats.json_chunks, **options):
+    def interrupted(*args, real=pillion.write.json.json_chunks, **options):
         for _ in range(presses):
             signal.raise_signal(signal.SIGINT)
         yield from real(*args, **options)
 
-    monkeypatch.setattr(formats, "json_chunks", interrupted)
+    monkeypatch.setattr(pillion.write.json, "json_chunks", interrupted)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         for presses, written in (2, []), (1, ["m.html", "p.json"]):  # noqa: B007

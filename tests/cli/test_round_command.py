@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from pillion.write import formats
+import pillion.write.json
 
 FILES = {"r_csv": "from,to,length,oneway\nA,B,2,no\nB,C,1,yes", "o_csv": "from,to\nA,B"}
 SOLVE = "solve o.csv --roads r.csv --home A"
@@ -69,7 +69,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(cli, tmp_path, monkeypa
         yield "half"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(formats, "json_chunks", full_disk)
+    monkeypatch.setattr(pillion.write.json, "json_chunks", full_disk)
     assert "p.json: cannot be written" in cli(f"{SOLVE} -o p.json", p_json="old", **FILES).refusal()
     assert (tmp_path / "p.json").read_text() == "old"
     assert sorted(os.listdir(tmp_path)) == ["o.csv", "p.json", "r.csv"]

@@ -21,7 +21,7 @@ from pillion.model.settings import Settings
 from pillion.single.solve import solve_round
 from pillion.travel.times import at_speed
 from pillion.write.activities import MOMENTS
-from pillion.write.formats import FORMATS, MAPS
+from pillion.write.formats import FORMATS, MAPS, Options
 from pillion.write.text import text_chunks
 
 DAY = date(2026, 3, 2)
@@ -33,7 +33,7 @@ def saved(plan, form, **options):
 
 
 def on_terminal(plan):
-    return "".join(text_chunks(plan._result, brief=True))
+    return "".join(text_chunks(plan._result, Options("text", terminal="utf-8")))
 
 
 def test_text_goes_vehicle_by_vehicle():

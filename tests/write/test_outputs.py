@@ -17,7 +17,7 @@ from pyproj import Geod
 from schedules import fleet_day
 
 import pillion
-from pillion.write.formats import FORMATS, MAPS
+from pillion.write.formats import FORMATS, MAPS, Options
 from pillion.write.map.layout import lay_out
 from pillion.write.map.lines import thinned
 from pillion.write.map.scene import make_scene
@@ -197,7 +197,9 @@ def test_any_plan_can_be_drawn(kind):
         instance = random_instance(seed, kind, states=40)
         if instance.optimum() < np.inf:
             result = instance.solve()._result
-            data = json.loads(re.search('id="data">(.*?)</script>', page_html(result))[1])
+            data = json.loads(
+                re.search('id="data">(.*?)</script>', page_html(result, Options("html")))[1]
+            )
             assert np.abs(np.concatenate([[0], *data["ways"]])).max() < 1e6
             assert all(np.isfinite(s.line + s.shift).all() for s in make_scene(result).strokes)
 

@@ -21,6 +21,8 @@ NOTICED = 5 * 60
 
 
 class Total(NamedTuple):
+    """A figure by which two plans are compared."""
+
     title: str
     value: Any
     word: Callable[[Any], str]
@@ -92,6 +94,7 @@ def comparison(first: Result, second: Result) -> dict[str, Any]:
         vehicles.append({"name": name, "notes": notes, "sides": sides, "news": news})
     return {
         "totals": totals,
+        "difference": difference(first, second),
         "proofs": [verdict(first, figures[0]), verdict(second, figures[1])],
         "vehicles": vehicles,
         "left": [
@@ -114,10 +117,11 @@ def _vehicles(plan: Schedule, shifts: dict[str, Itinerary]) -> Iterator[tuple[st
     for row in plan.fleet.vehicles:
         unseen, spares = used[row.name], SPARES_SHOWN if row.count <= SPARES_SHOWN else 1
         for number in range(1, row.count + 1):
-            name = vehicle_name(row, number, number, plan.vehicle_rows)
-            unseen -= name in shifts
-            spares -= name not in shifts
-            yield name, row
+            yield (name := vehicle_name(row, number, number, plan.vehicle_rows)), row
+            if name in shifts:
+                unseen -= 1
+            else:
+                spares -= 1
             if unseen <= 0 and spares <= 0:
                 break
 
@@ -153,7 +157,7 @@ def _totals(plan: Result) -> Iterator[Total]:
 
 def _change(old: Total, new: Total) -> str:
     gain = new.value - old.value
-    if (amount := new.word(abs(gain))) == new.word(0 * gain):
+    if (amount := new.word(abs(gain))) == new.word(0):
         return ""
     fewer, less = ("more", "more") if gain > 0 else ("fewer", "less")
     return new.change.format(amount=amount, fewer=fewer, less=less, s="s" if abs(gain) != 1 else "")

@@ -1,6 +1,5 @@
 """What the page has filled in, as keywords of `Job` and as the command that does the same."""
 
-import math
 import os
 import re
 import shlex
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pillion.app.uploads import Upload, Uploads
 from pillion.model.errors import InputError
-from pillion.model.settings import DEFAULT_TIME_LIMIT
+from pillion.model.settings import DEFAULT_TIME_LIMIT, parse_time_limit
 from pillion.read.job.inputs import INPUTS, Input, Takes, flag
 from pillion.read.job.job_workbook import TABLES
 from pillion.read.tables.columns import NOTE
@@ -37,6 +36,11 @@ class UploadedTable(NamedTuple):
     """The user's choices by role: a header, or a number if that is no use. "note" has a list."""
     edits: Edits
 
+    @property
+    def is_rewritten(self) -> bool:
+        """A job workbook's tables are taken out of it, or its saved settings would apply again."""
+        return bool(self.edits) or self.file.is_job
+
 
 class DayState(NamedTuple):
     """How the day stands. Vehicles go by the names that the plan shows."""
@@ -53,23 +57,17 @@ class Form(NamedTuple):
     day: DayState
 
     def seconds(self) -> float:
-        try:
-            seconds = float(self.time_limit or DEFAULT_TIME_LIMIT)
-        except ValueError:
-            seconds = math.nan
-        if not seconds >= 0:
+        if (seconds := parse_time_limit(self.time_limit or str(DEFAULT_TIME_LIMIT))) is None:
             raise InputError(f"--time-limit: {self.time_limit!r} is not a number of seconds")
         return seconds
 
     def keywords(self, plan: object = None) -> dict[str, Any]:
         """The time of day means something only with a `plan` to start from."""
         keywords: dict[str, Any] = dict(self.options)
-        if (count := str(keywords.get("vehicles", "any"))).lower() != "any":
-            if not count.isdecimal() or len(count) > 12:
+        if count := keywords.get("vehicles"):
+            if count.lower() != "any" and (not count.isdecimal() or len(count) > 12):
                 raise InputError(f"--vehicles: {count!r} is not a number, or the word any")
-            keywords["vehicles"] = int(count)
-        elif "vehicles" in keywords:
-            keywords["vehicles"] = "any"
+            keywords["vehicles"] = int(count) if count.isdecimal() else "any"
         for table in self.used():
             if table.kind in keywords:
                 raise InputError(
@@ -98,7 +96,7 @@ class Form(NamedTuple):
             return [f"{flag(name)}={value}"] if value.startswith("-") else [flag(name), value]
 
         words = ["pillion", "solve"]
-        if any(table.edits or table.file.is_job for table in self.used()) or any(self.day):
+        if any(table.is_rewritten for table in self.used()) or any(self.day):
             words.append("job.xlsx")
         else:
             for table in sorted(self.used(), key=lambda table: KINDS.index(table.kind)):

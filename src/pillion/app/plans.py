@@ -7,7 +7,7 @@ from pillion.app.board import board
 from pillion.job import Job
 from pillion.model.errors import InputError
 from pillion.plan import Plan, result_of
-from pillion.write.formats import FORMATS, MAPS, Writer
+from pillion.write.formats import FORMATS, MAPS, check_format
 
 MOST_PLANS, MOST_ORDERS = 200, 200_000
 """Beyond either, the oldest plans are forgotten, since each holds its whole job in memory."""
@@ -93,7 +93,7 @@ class HandMove(NamedTuple):
 
 def _can_write(form: str, job: Job) -> bool:
     try:
-        Writer(form).check(job.problem)
+        check_format(form, job.problem)
     except InputError:
         return False
     return True

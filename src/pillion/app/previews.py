@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from pillion.app.form import Form, UploadedTable
@@ -34,6 +35,13 @@ class View(NamedTuple):
     find: str = ""
 
 
+class _BodyRow(NamedTuple):
+    id: int | None
+    """None in a table that cannot be edited."""
+    line: int
+    cells: Row
+
+
 def tables_in(file: Upload, workspace: Workspace) -> list[dict[str, str]]:
     """A guess at what a new file holds: one table, or in a workbook one of each kind."""
     sheets: dict[str, str] = {}
@@ -50,10 +58,7 @@ def tables_in(file: Upload, workspace: Workspace) -> list[dict[str, str]]:
                 if found.kind in ("matrix", "times") or (found.headers and found.roles):
                     sheets.setdefault(found.kind, sheet)
             sheets = sheets or {first.kind: ""}
-    return [
-        {"file": file.key, "name": file.name, "kind": kind, "sheet": sheet}
-        for kind, sheet in (sheets or {"orders": ""}).items()
-    ]
+    return [file.as_table(kind, sheet) for kind, sheet in (sheets or {"orders": ""}).items()]
 
 
 def _is_plan(file: Upload) -> bool:
@@ -88,9 +93,9 @@ def _shown(
 ) -> dict[str, Any]:
     body, head = _body(found, cells)
     wanted = view.find.casefold()
-    matching = [each for each in body if not wanted or wanted in "\t".join(each[2]).casefold()]
+    matching = [row for row in body if not wanted or wanted in "\t".join(row.cells).casefold()]
     most = view.rows if len(matching) > SHORT_TABLE else SHORT_TABLE
-    first = {line for _, line, _ in matching[: min(most, MOST_ROWS_SHOWN)]}
+    first = {row.line for row in matching[: min(most, MOST_ROWS_SHOWN)]}
     rows = [
         (key, line, [printable(cell[:2000]) for cell in row[:COLUMNS_SHOWN]])
         for key, line, row in body
@@ -112,7 +117,7 @@ def _shown(
         "has_more": len(first) < len(matching) and len(first) < MOST_ROWS_SHOWN,
         "head": head,
         "next": max([*cells.ids, *table.edits]) + 1 if cells else None,
-        "width": max([len(found.headers), *(len(row) for _, _, row in body)]),
+        "width": max([len(found.headers), *(len(row.cells) for row in body)]),
         "roles": found.roles,
         "choices": () if is_square else list(ROLES[found.kind].items()),
         "likely": [_likely_roles(found.kind, sample) for sample in samples],
@@ -121,18 +126,16 @@ def _shown(
     }
 
 
-def _body(
-    found: Preview, cells: SheetRows | None
-) -> tuple[list[tuple[int | None, int, Row]], int | None]:
-    """The rows below the header, each with its id and line; and the header's id."""
+def _body(found: Preview, cells: SheetRows | None) -> tuple[list[_BodyRow], int | None]:
+    """The rows below the header, and the header's id."""
     if not cells:
-        return [(None, n, list(row)) for n, row in zip(found.lines, found.rows, strict=True)], None
-    rows: list[tuple[int | None, int, Row]] = list(zip(*cells[:3], strict=True))
+        return list(map(_BodyRow, repeat(None), found.lines, map(list, found.rows))), None
+    rows = list(map(_BodyRow, cells.ids, cells.lines, cells.rows))
     start = found.lines[0] if found.lines else cells.lines[-1] + 1
-    above = [at for at, (_, line, row) in enumerate(rows) if line < start and "".join(row).strip()]
+    above = [at for at, row in enumerate(rows) if row.line < start and "".join(row.cells).strip()]
     if not found.headers or not above:
-        return [each for each in rows if each[1] >= start], None
-    return rows[above[-1] + 1 :], rows[above[-1]][0]
+        return [row for row in rows if row.line >= start], None
+    return rows[above[-1] + 1 :], rows[above[-1]].id
 
 
 def _likely_roles(kind: str, sample: list[str]) -> list[str]:

@@ -27,6 +27,7 @@ from pillion.plan import FleetPlan, result_of
 
 MAX_FORM_BYTES = 2_000_000
 """A form carries every edit of the day."""
+_BYTES = "application/octet-stream"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _STATIC = {each.name: each for each in files("pillion.app").joinpath("static").iterdir()}
 
@@ -79,7 +80,7 @@ class Routes:
         tables = []
         for kind, each in EXAMPLES[name].files.items():
             file = await self._uploads.add(each, whole((folder_of(name) / each).read_bytes()))
-            tables.append({"file": file.key, "name": file.name, "kind": kind, "sheet": ""})
+            tables.append(file.as_table(kind))
         return JSONResponse({"tables": tables, "options": EXAMPLES[name].options})
 
     async def template(self, _: Request) -> Response:
@@ -97,9 +98,7 @@ class Routes:
     async def file(self, request: Request) -> Response:
         file = self._uploads[request.path_params["key"]]
         if request.method != "DELETE":
-            return FileResponse(
-                file.path, filename=file.name, media_type="application/octet-stream"
-            )
+            return FileResponse(file.path, filename=file.name, media_type=_BYTES)
         self._workspace.refuse_if_busy()
         self._uploads.remove(file.key)
         return JSONResponse({})
@@ -221,7 +220,7 @@ def _move(sent: Any) -> HandMove:
 
 def _attachment(data: bytes, name: str) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(data, media_type="application/octet-stream", headers=headers)
+    return Response(data, media_type=_BYTES, headers=headers)
 
 
 def _refuse(_: Request, error: Exception) -> Response:

@@ -13,6 +13,7 @@ from pillion.model.route import Result
 from pillion.model.saved import SavedJob, Setting
 from pillion.read.job.job_workbook import read_job_workbook
 from pillion.write.csv import csv_chunks
+from pillion.write.formats import Options
 from pillion.write.job_workbook import Rows, job_workbook
 
 _TEMPLATE = {
@@ -44,7 +45,7 @@ def saved(form: Form, plan: Result | None) -> tuple[bytes, list[str]]:
         settings.setdefault("decimal", "point")
     settings |= {"out": form.day.out, "column": ready(form).choices()["column"]}
     if plan and plan.has_clock:
-        text = "".join(csv_chunks(plan)).removeprefix("\ufeff")
+        text = "".join(csv_chunks(plan, Options("csv"))).removeprefix("\ufeff")
         tables["plan"] = list(csv.reader(io.StringIO(text)))
         settings |= form.day._asdict()
     job = SavedJob(_sheet_names(tables), files, {k: v for k, v in settings.items() if v})
@@ -58,13 +59,15 @@ def opened(file: Upload) -> dict[str, Any]:
     columns = options.pop("column", {})
     day = {name: options.pop(name) for name in RUNNING_DAY if name in options}
 
-    def table(kind: str, **where: str | None) -> dict[str, Any]:
-        own = {k.partition(".")[2]: v for k, v in columns.items() if k.startswith(f"{kind}.")}
-        return {"kind": kind, "columns": own, **where}
-
-    sheets = {kind: sheet for kind, sheet in job.sheets.items() if kind != "plan"}
-    tables = [table(kind, file=file.key, name=file.name, sheet=s) for kind, s in sheets.items()]
-    tables += (table(kind, file=None, name=name, sheet="") for kind, name in job.files.items())
+    tables: list[dict[str, Any]] = [
+        file.as_table(kind, sheet) for kind, sheet in job.sheets.items() if kind != "plan"
+    ]
+    tables += (
+        {"file": None, "name": n, "kind": kind, "sheet": ""} for kind, n in job.files.items()
+    )
+    for table in tables:
+        own = (key for key in columns if key.startswith(f"{table['kind']}."))
+        table["columns"] = {key.partition(".")[2]: columns[key] for key in own}
     has_plan = "plan" in job.sheets.keys() - bare
     plan = {"file": file.key, "sheet": job.sheets["plan"]} if has_plan else None
     return {"tables": tables, "options": options, "day": day, "plan": plan}

@@ -48,9 +48,8 @@ class Guard:
             await send(message)
 
         refusal = self._refusal(scope)
-        await (PlainTextResponse(refusal, 403) if refusal else self._app)(
-            scope, receive, send_safely
-        )
+        app = PlainTextResponse(refusal, 403) if refusal else self._app
+        await app(scope, receive, send_safely)
 
     def _refusal(self, scope: Scope) -> str:
         headers = Headers(scope=scope)

@@ -29,6 +29,7 @@ from pillion.write.job_workbook import Rows, plain_workbook
 MAX_EDITED_BYTES = 2**24
 """A larger file is only looked at: each edit writes the table anew, which must feel quick."""
 _VERSIONS_KEPT = 12
+"""Edited copies on the disk: those of a whole job, and a few for Undo."""
 
 
 class SheetRows(NamedTuple):
@@ -51,18 +52,17 @@ def cells_of(table: UploadedTable, form: Form) -> SheetRows | None:
     path = table.file.path
     if table.kind not in KINDS or path.stat().st_size > MAX_EDITED_BYTES or _is_whole(table):
         return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
+    try:
+        with warnings.catch_warnings(action="ignore"):
             grid = open_grid(path, KINDS[table.kind], start_reading(_inputs(table, form)))
             rows = dict(enumerate(grid.rows))
-        except InputError:
-            if table.edits or table.file.is_job:
-                raise
-            return None
+    except InputError:
+        if table.is_rewritten:
+            raise
+        return None
     if isinstance(grid, RouterGrid):
         return None
-    if not table.edits and not table.file.is_job:
+    if not table.is_rewritten:
         return SheetRows(list(rows), list(grid.lines), list(rows.values()), grid.separator)
     for at, edit in sorted(table.edits.items()):
         if edit is None:
@@ -81,8 +81,7 @@ def cells_of(table: UploadedTable, form: Form) -> SheetRows | None:
 
 def as_edited(table: UploadedTable, form: Form) -> UploadedTable:
     """The table in a file that has its edits, so that it is read by the same rules as any other."""
-    # A job workbook's tables are taken out of it, or its saved settings would apply again.
-    if not table.edits and not table.file.is_job:
+    if not table.is_rewritten:
         return table
     version = repr((table.kind, table.sheet, table.edits, form.options.get("encoding")))
     folder = table.file.path.parent / "edited"
@@ -126,8 +125,7 @@ def order_rows(form: Form) -> list[tuple[int, str]]:
     table = next(table for table in form.tables if table.kind == "orders")
     if not (cells := cells_of(table, form)):
         return []
-    with warnings.catch_warnings(), suppress(InputError):
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
         edited = ready(form._replace(tables=[table])).tables[0]
         orders = read_table(edited.file.path, KINDS["orders"], start_reading(_inputs(edited, form)))
         pins = orders.column("pin") if "pin" in orders else [""] * len(orders)
@@ -167,8 +165,7 @@ def _inputs(table: UploadedTable, form: Form) -> Inputs:
 def _is_whole(table: UploadedTable) -> bool:
     """Whether it is a contest or TSPLIB file, whose lines are no rows."""
     path = table.file.path
-    with suppress(InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
         return table.kind == "orders" and bool(read_whole(path.read_bytes(), "", Inputs(path)))
     return False
 

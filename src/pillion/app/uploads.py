@@ -27,6 +27,10 @@ class Upload(NamedTuple):
     is_job: bool = False
     """Whether it is a job workbook."""
 
+    def as_table(self, kind: str, sheet: str = "") -> dict[str, str]:
+        """As the page holds it."""
+        return {"file": self.key, "name": self.name, "kind": kind, "sheet": sheet}
+
 
 class Uploads:
     def __init__(self, folder: Path) -> None:

@@ -49,6 +49,8 @@ Start = FleetPlan | BroughtPlan | None
 
 @dataclass
 class Run:
+    """A search, as the page follows it."""
+
     time_limit: float
     state: str = "running"
     """Then done, stopped or failed."""
@@ -65,7 +67,8 @@ class Workspace:
         self._uploads = uploads
         # Warnings are caught for the whole process, so only one thread may work at a time.
         self._turn = threading.Lock()
-        self._last_timed: tuple[Form, Start, Job, Review] | None = None
+        self._last_asked: tuple[Form, Start] | None = None
+        self._last_timed: tuple[Job, Review]
         self.run: Run | None = None
         self.plans = Plans()
 
@@ -126,11 +129,10 @@ class Workspace:
     ) -> dict[str, Any]:
         """A plan as it works out for this job, after a move if there is one. Call it `in_turn`."""
         # A drag asks about one plan many times over.
-        if not self._last_timed or self._last_timed[:2] != (form, start):
+        if self._last_asked != (form, start):
             job = self._job(form, start, is_searching=False)
-            given = str(start.file.path) if isinstance(start, BroughtPlan) else start
-            self._last_timed = form, start, job, job.review(given)
-        *_, job, as_given = self._last_timed
+            self._last_timed, self._last_asked = (job, job.review(_as_plan(start))), (form, start)
+        job, as_given = self._last_timed
         if not isinstance(as_given.plan, FleetPlan):
             raise InputError("the job has no vehicles or hours, so make the plan anew under Job")
         position, review = 0, as_given
@@ -159,8 +161,7 @@ class Workspace:
 
     def _job(self, form: Form, start: Start, *, is_searching: bool = True) -> Job:
         """Timing a plan needs the earlier one only for its past, and charges for no change."""
-        plan = str(start.file.path) if isinstance(start, BroughtPlan) else start
-        keywords = ready(form).keywords(plan if is_searching or form.day.now else None)
+        keywords = ready(form).keywords(_as_plan(start) if is_searching or form.day.now else None)
         if not is_searching and "plan" in keywords:
             keywords["change_cost"] = 0
         if isinstance(start, BroughtPlan) and start.sheet:
@@ -204,6 +205,11 @@ class Workspace:
             "table": edited[1] if edited else "",
             "line": int(line[1]) if line else None,
         }
+
+
+def _as_plan(start: Start) -> FleetPlan | str | None:
+    """As `Job` takes it."""
+    return str(start.file.path) if isinstance(start, BroughtPlan) else start
 
 
 def _without(warned: list[Message], doubts: list[Message]) -> list[Message]:

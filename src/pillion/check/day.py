@@ -36,6 +36,15 @@ class DayRules:
         loading = self._fleet.load_time.item(leg["order"] - 1) if is_known else 0
         return int(leg["depart"] + self._offset - loading)
 
+    def unloads(self, leg: Saved) -> int:
+        """A plan of an earlier release does not say, and unloads as soon as it may."""
+        arrive = leg["arrive"] + self._offset
+        if not leg["order"]:
+            return int(arrive)
+        if "unload" in leg:
+            return int(leg["unload"] + self._offset)
+        return int(max(arrive, self._fleet.drop_earliest.item(leg["order"] - 1)))
+
     def begun(self, legs: list[Saved]) -> int:
         return sum(self.begins(leg) < self.now for leg in legs)
 
@@ -60,9 +69,8 @@ class DayRules:
                     yield at, f"carries order {order + 1}, but it is pinned to number {pin.number}"
                 if at > begun and vehicle in self._dispatch.out:
                     yield at, f"carries order {order + 1}, but the vehicle is not available"
-        if 0 < begun < len(legs) and self.is_out(vehicle) and not any(
-            leg["order"] for leg in legs[begun:]
-        ):  # fmt: skip
+        drives_on_empty = 0 < begun < len(legs) and not any(leg["order"] for leg in legs[begun:])
+        if drives_on_empty and self.is_out(vehicle):
             yield begun + 1, "is driven, but the vehicle is not available"
         if (past := self._past(vehicle)) is not None:
             found = list(map(self._as_kept, legs[:begun]))
@@ -77,10 +85,8 @@ class DayRules:
         given = self._dispatch.plan
         for vehicle in given.assignments if given else ():
             if vehicle not in self._seen and self._past(vehicle):
-                name, now = (
-                    self._fleet.vehicles[vehicle.row].name,
-                    self._fleet.moment_text(self.now),
-                )
+                name = self._fleet.vehicles[vehicle.row].name
+                now = self._fleet.moment_text(self.now)
                 yield f"it lacks number {vehicle.number} of {name!r}, which had begun by {now}"
 
     def changes(self) -> int | None:
@@ -112,8 +118,5 @@ class DayRules:
 
     def _as_kept(self, leg: Saved) -> tuple[object, ...]:
         depart, arrive = leg["depart"] + self._offset, leg["arrive"] + self._offset
-        if not leg["order"]:
-            return leg["to"], None, depart, arrive, arrive
-        opens = max(arrive, self._fleet.drop_earliest.item(leg["order"] - 1))
-        unload = leg["unload"] + self._offset if "unload" in leg else opens
-        return leg["to"], leg["order"] - 1, depart, arrive, unload
+        order = leg["order"] - 1 if leg["order"] else None
+        return leg["to"], order, depart, arrive, self.unloads(leg)

@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pillion.model.arrays import NO_WAY, ints
 from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.saved import Saved
@@ -22,9 +24,7 @@ class Legs:
     def __init__(self, blocks: list[Saved], problem: Problem) -> None:
         self._problem, self._scale = problem, problem.travel.scale
         # On streets, the junctions that follow are no places to stop at.
-        self.names = [
-            str(place) for place in problem.travel.places[: len(problem.travel.positions)]
-        ]
+        self.names = list(map(str, problem.travel.places[: len(problem.travel.positions)]))
         self.positions = {name: position for position, name in enumerate(self.names)}
         self._paths = _Paths(problem, self.positions)
         legs = [leg for block in blocks for leg in block["legs"]]
@@ -34,7 +34,7 @@ class Legs:
         if problem.travel.is_timed:
             lengths, seconds = problem.travel.measure(sources, targets)
         else:
-            lengths, seconds = problem.travel.lengths(sources, targets), 0 * sources
+            lengths, seconds = problem.travel.lengths(sources, targets), np.zeros_like(sources)
         self._lengths = dict(zip(known, lengths.tolist(), strict=True))
         self._seconds = dict(zip(known, seconds.tolist(), strict=True))
         self._loaded = problem.loaded_legs() if problem.fleet else None

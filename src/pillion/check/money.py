@@ -14,12 +14,10 @@ class Accounts:
         self._fleet = fleet
         self._kinds = dict.fromkeys(["fixed", "distance", "hours"], Fraction(0))
 
-    def shift_faults(
-        self, shift: Saved, vehicle: Vehicle, length: Fraction, seconds: int
-    ) -> Iterator[str]:
+    def shift_faults(self, shift: Saved, vehicle: Vehicle, seconds: int) -> Iterator[str]:
         costs = {
             "fixed": Fraction(vehicle.cost),
-            "distance": vehicle.per_length * length,
+            "distance": vehicle.per_length * sum(Fraction(leg["length"]) for leg in shift["legs"]),
             "hours": vehicle.per_hour * Fraction(seconds, 3600),
         }
         for kind, cost in costs.items():

@@ -15,13 +15,15 @@ from pillion.check.money import Accounts
 from pillion.check.sites import SiteCheck
 from pillion.model.arrays import NO_WAY
 from pillion.model.dispatch import VehicleId
-from pillion.model.fleet import FOREVER, Fleet, Vehicle, Work
+from pillion.model.fleet import FOREVER, Fleet, Range, Vehicle, Work
 from pillion.model.moments import DAY, duration_text
 from pillion.model.problem import ANYWHERE, Problem
 from pillion.model.saved import Saved
 
 
 class Finding(NamedTuple):
+    """A fault, and where in the plan it lies."""
+
     cause: str
     shift: int = 0
     leg: int = 0
@@ -33,7 +35,7 @@ class Finding(NamedTuple):
 class Shifts:
     def __init__(self, plan: Saved, problem: Problem, fleet: Fleet) -> None:
         self._plan, self._problem, self._fleet = plan, problem, fleet
-        self._legs = Legs(plan["shifts"], problem)
+        self._legs, self._at = Legs(plan["shifts"], problem), fleet.moment_text
         self._sites, self._accounts = SiteCheck(fleet, self._legs.names), Accounts(fleet)
         self.weeks: list[tuple[Vehicle, int, int]] = []
         """Each shift's vehicle, with its seconds of driving and of work."""
@@ -107,7 +109,7 @@ class Shifts:
     def _shift_faults(
         self, shift: Saved, vehicle: Vehicle, day: DayRules, drivers: list[VehicleId]
     ) -> Iterator[Finding]:
-        replay, fleet, legs = self._legs, self._fleet, shift["legs"]
+        replay, fleet, legs, repeat = self._legs, self._fleet, shift["legs"], shift["repeat"]
         here, was_empty, began, work = vehicle.home, False, None, list[Work]()
         breaks = [
             (each["start"] + self._offset, each["end"] + self._offset)
@@ -123,9 +125,7 @@ class Shifts:
         begun, past_work, has_dawdled = day.begun(legs), list[Work](), False
         for at, leg in enumerate(legs, 1):
             fault = partial(Finding, leg=at, is_bygone=at <= begun)
-            yield from (
-                Finding(cause, leg=at) for cause in replay.drive(leg, here, shift["repeat"])
-            )
+            yield from (Finding(cause, leg=at) for cause in replay.drive(leg, here, repeat))
             depart, arrive = leg["depart"] + self._offset, leg["arrive"] + self._offset
             pieces = driving(depart, arrive, breaks)
             driven = sum(piece.end - piece.start for piece in pieces) + min(arrive - depart, 0)
@@ -141,15 +141,11 @@ class Shifts:
                 yield fault(f"{doing} at {self._at(begins)}, but is free only at {self._at(free)}")
             free, began = arrive, begins if began is None else began
             if order:
-                unloads = max(arrive, int(fleet.drop_earliest[order - 1]))
-                unloads = leg["unload"] + self._offset if "unload" in leg else unloads
-                if unloads < arrive:
+                if (unloads := day.unloads(leg)) < arrive:
                     cause = f"begins unloading at {self._at(unloads)}, before it arrives"
                     yield Finding(cause, leg=at)
                 then = vehicle._replace(is_available=True) if at <= begun else vehicle
-                yield from map(
-                    fault, self._order_faults(order - 1, then, begins, unloads, shift["repeat"])
-                )
+                yield from map(fault, self._order_faults(order - 1, then, begins, unloads, repeat))
                 free = unloads + int(fleet.unload_time[order - 1])
                 pieces = [Work(begins, depart, False), *pieces, Work(unloads, free, False)]
             elif here != there and was_empty and at > begun + 1:
@@ -165,26 +161,28 @@ class Shifts:
         goes_straight = not has_dawdled and not any(leg["order"] for leg in legs[begun:])
         fault = partial(Finding, is_bygone=begun > 0 and goes_straight)
         if free > vehicle.finish < FOREVER:
-            yield fault(
-                f"is over at {self._at(free)}, but must finish by {self._at(vehicle.finish)}"
-            )
+            finish = self._at(vehicle.finish)
+            yield fault(f"is over at {self._at(free)}, but must finish by {finish}")
         if began is not None and free - began > vehicle.shift < FOREVER:
             longest = duration_text(vehicle.shift)
             yield fault(f"lasts {duration_text(free - began)}, not up to {longest}")
+        yield from self._break_faults(vehicle, work, past_work, breaks)
+        if fleet.minimizes_cost and began is not None:
+            causes = self._accounts.shift_faults(shift, vehicle, free - began)
+            yield from map(Finding, causes)
+
+    def _break_faults(
+        self, vehicle: Vehicle, work: list[Work], past_work: list[Work], breaks: list[Range]
+    ) -> Iterator[Finding]:
+        """A rule that the past has broken is past mending."""
         driven = sum(piece.end - piece.start for piece in work if piece.is_driving)
         self.weeks.append((vehicle, driven, sum(piece.end - piece.start for piece in work)))
-        broken = [
-            rule for rule in vehicle.breaks if any(break_faults([rule], past_work, (), fleet))
-        ]
+        rules, fleet = vehicle.breaks, self._fleet
+        broken = [rule for rule in rules if any(break_faults([rule], past_work, (), fleet))]
         for cause in break_faults(broken, work, (), fleet):
             yield Finding(cause, is_bygone=True)
-        kept = [rule for rule in vehicle.breaks if rule not in broken]
+        kept = [rule for rule in rules if rule not in broken]
         yield from map(Finding, break_faults(kept, [*vehicle.past, *work], breaks, fleet))
-        if fleet.minimizes_cost and began is not None:
-            length = sum((Fraction(leg["length"]) for leg in legs), Fraction(0))
-            yield from map(
-                Finding, self._accounts.shift_faults(shift, vehicle, length, free - began)
-            )
 
     def _order_faults(
         self, at: int, vehicle: Vehicle, loads: int, unloads: int, repeat: int
@@ -227,14 +225,11 @@ class Shifts:
 
     def _priority_faults(self) -> Iterator[str]:
         """A plan of an earlier release knew no priorities, and claims none."""
-        plan, fleet, total = self._plan, self._fleet, 0
+        plan, fleet, carried = self._plan, self._fleet, self._legs.carried
         if "priority" not in plan:
             return
-        for at, priority in enumerate(
-            [] if fleet.priorities is None else fleet.priorities.tolist()
-        ):
-            if at not in fleet.prices:
-                total += priority * self._legs.carried[at]
+        ranks = [] if fleet.priorities is None else fleet.priorities.tolist()
+        total = sum(rank * carried[at] for at, rank in enumerate(ranks) if at not in fleet.prices)
         if plan["priority"] != total:
             yield f"'priority' is {plan['priority']}, but the loads carried give {total}"
         if plan["priority_at_most"] < total:
@@ -248,9 +243,8 @@ class Shifts:
         if plan["vehicles_at_least"] > vehicles:
             yield f"'vehicles_at_least' is {plan['vehicles_at_least']}, but it uses {vehicles}"
         # The bound counts every load with a price as carried.
-        loads += sum(
-            left["count"] for left in plan["unserved"] if left["order"] - 1 in fleet.prices
-        )
+        priced = (left for left in plan["unserved"] if left["order"] - 1 in fleet.prices)
+        loads += sum(left["count"] for left in priced)
         if plan.get("loads_at_most", loads) < loads:
             yield f"'loads_at_most' is {plan['loads_at_most']}, but it carries {loads}"
         is_proven = (
@@ -265,6 +259,3 @@ class Shifts:
             allowed.append("feasible")
         if plan["status"] not in allowed:
             yield f"the status is {plan['status']!r}, but its bounds make it {allowed[0]!r}"
-
-    def _at(self, moment: int) -> str:
-        return self._fleet.moment_text(moment)

@@ -1,12 +1,12 @@
 """The command line's grammar."""
 
 import argparse
-import math
 import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 from pillion.model.errors import InputError
+from pillion.model.settings import parse_time_limit
 from pillion.read.job.inputs import GROUPS, INPUTS, Input, Takes, flag
 from pillion.read.tables.columns import NOTE
 from pillion.write.formats import FORMATS
@@ -39,6 +39,10 @@ _COLUMNS = """columns (many other headers are recognised; --column chooses):
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **about: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=formatter, allow_abbrev=False, **about)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help")
 
@@ -48,21 +52,12 @@ def make_parser() -> argparse.ArgumentParser:
         prog="pillion",
         description="Plans vehicles that carry one load at a time, with a proof or a proven gap.",
         epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="store_true", help="show the version")
     commands = parser.add_subparsers(dest="command", title="commands")
 
     def command(name: str, purpose: str, epilog: str | None = None) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name,
-            help=purpose,
-            description=purpose,
-            epilog=epilog,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
+        return commands.add_parser(name, help=purpose, description=purpose, epilog=epilog)
 
     contest = command("contest", "print the exact length for each case of a contest file")
     contest.add_argument("file", nargs="?", default="-", help="default: standard input")
@@ -151,9 +146,8 @@ class _Pairs(argparse.Action):
         pairs, key, named = getattr(options, self.dest) or {}, _typed_text(key), _typed_text(named)
         key = key if self.dest in ("late", "pin") else key.lower()  # those have names as keys
         is_note = key.rpartition(".")[2] == NOTE
-        setattr(
-            options, self.dest, pairs | {key: [*pairs.get(key, ()), named] if is_note else named}
-        )
+        pairs[key] = [*pairs.get(key, ()), named] if is_note else named
+        setattr(options, self.dest, pairs)
 
 
 def _typed_text(text: str) -> str:
@@ -171,10 +165,6 @@ def _whole(least: int) -> Callable[[str], int]:
 
 
 def _seconds(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not number >= 0:
+    if (seconds := parse_time_limit(text)) is None:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds from 0 up")
-    return number
+    return seconds

@@ -27,10 +27,10 @@ from pillion.job import Job
 from pillion.model.errors import Interrupted, PillionWarning
 from pillion.model.messages import naming_flags
 from pillion.model.settings import DEFAULT_TIME_LIMIT, Settings
-from pillion.plan import FleetPlan
+from pillion.plan import result_of
 from pillion.read.job.inputs import INPUTS, Inputs, files_of
-from pillion.read.plans.sources import PlanFile
 from pillion.write.files import check_target
+from pillion.write.headline import loads_missed
 
 
 def run_command(arguments: list[str], started: float) -> int:
@@ -113,15 +113,12 @@ def _solve(options: Namespace, started: float) -> int:
         output.write(stop.plan)
         return INTERRUPTED
     output.write(plan)
-    return LOADS_LEFT if isinstance(plan, FleetPlan) and _misses_loads(plan) else OK
-
-
-def _misses_loads(plan: FleetPlan) -> bool:
-    """A load with a price is somebody else's to carry."""
-    return any(left.price is None for left in plan.unserved)
+    return LOADS_LEFT if loads_missed(result_of(plan)) else OK
 
 
 def _check(options: Namespace) -> int:
+    from pillion.read.plans.sources import PlanFile
+
     keywords, path = _keywords(options), options.checked
     is_printed = options.output == "-" or (options.format and options.output is None)
     taken = [*files_of(Inputs(**keywords)), path]

@@ -13,7 +13,7 @@ from pillion.model.errors import InputError, PillionError
 from pillion.model.problem import Problem
 from pillion.plan import Plan
 from pillion.write.files import WriteError, check_target, is_stream, spare_paths
-from pillion.write.formats import FORMATS, MAPS, Writer, extensions, format_of
+from pillion.write.formats import FORMATS, MAPS, check_format, extensions, format_of
 
 
 class Output:
@@ -44,7 +44,7 @@ class Output:
             check_target(options.drivers, [*inputs, *filter(None, [self._path])])
 
     def check(self, problem: Problem) -> None:
-        Writer(self._form).check(problem)
+        check_format(self._form, problem)
 
     def write(self, plan: Plan) -> None:
         """Each output is written even if another fails, and a first Ctrl-C waits for them all."""

@@ -26,7 +26,7 @@ def progress_line(is_wanted: bool) -> Iterator[Callable[[Progress], None] | None
 
     def show(progress: Progress) -> None:
         if progress.seconds >= QUIET_SECONDS:
-            write(describe(progress))
+            write(_describe(progress))
 
     try:
         yield show if is_wanted and sys.stderr.isatty() else None
@@ -42,12 +42,11 @@ def show_bar(task: str, share: float) -> None:
         tell(f"\r{bar[:width]:{width}}\r")
 
 
-def describe(progress: Progress) -> str:
+def _describe(progress: Progress) -> str:
     stage, length, bound, seconds = progress
+    start = f"{seconds:3.0f} s  {stage}:"
     if length is None:
-        return f"{seconds:3.0f} s  {stage}: no plan yet"
+        return f"{start} no plan yet"
     gap = length - bound
     share = f" ({gap / length:.2%})" if length else ""
-    return (
-        f"{seconds:3.0f} s  {stage}: best {length:.15g}, bound {bound:.15g}, gap {gap:.9g}{share}"
-    )
+    return f"{start} best {length:.15g}, bound {bound:.15g}, gap {gap:.9g}{share}"

@@ -1,4 +1,4 @@
-"""Moments and durations as messages give them."""
+"""Moments and durations in words, and the local clock where daylight saving changes it."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -31,8 +31,13 @@ class ClockChange(NamedTuple):
 
 def on_local_clock(seconds: int, changes: Sequence[ClockChange]) -> int:
     """What a wall clock shows when so many seconds have passed since the first midnight."""
-    forward = sum(change.by for change in changes if 0 < change.at <= seconds)
-    return seconds + forward - sum(change.by for change in changes if seconds < change.at <= 0)
+    shown = seconds
+    for at, by in changes:
+        if 0 < at <= seconds:
+            shown += by
+        elif seconds < at <= 0:
+            shown -= by
+    return shown
 
 
 def from_local_clock(local: int, changes: Sequence[ClockChange]) -> int:

@@ -186,7 +186,6 @@ class Schedule(Result):
         object.__setattr__(self, "shifts", tuple(map(self._completed, self.shifts)))
 
     def local(self, seconds: int) -> int:
-        """A moment of the plan as the clock on the wall shows it."""
         return on_local_clock(seconds - self.offset, self.fleet.clock_changes) + self.offset
 
     @cached_property

@@ -53,3 +53,11 @@ class Settings:
     @property
     def cores(self) -> int:
         return int(self.threads or os.cpu_count() or 1)
+
+
+def parse_time_limit(text: str) -> float | None:
+    """None unless it is a number of seconds from 0 up, or inf."""
+    try:
+        return float(text) if float(text) >= 0 else None
+    except ValueError:
+        return None

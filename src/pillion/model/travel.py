@@ -15,6 +15,8 @@ from pillion.model.limits import MAX_LENGTH, MAX_PLACES
 from pillion.model.scale import Scale, as_floats
 
 OSM_CREDIT = "© OpenStreetMap contributors"
+OSM_LICENCE = "Open Database License (ODbL) 1.0"
+OSM_LICENCE_URL = "https://www.openstreetmap.org/copyright"
 BATCH = 2**20
 """Roughly how many arcs or table cells are held at a time."""
 

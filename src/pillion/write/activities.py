@@ -26,7 +26,8 @@ MOST_OF_ONE, MOST_OF_ALL = 3000, 50_000
 """Legs that the page and the pictures list, for the same reason. The rest are left out."""
 NIGHT = 8 * 3600
 """A break as long as this is called a rest. The laws' daily rests are 9 to 11 hours."""
-PAUSES = ("wait", "queue", "break", "rest")
+FORCED_PAUSES = ("queue", "break", "rest")
+"""Those that are always told, unlike a wait."""
 
 
 class Step(NamedTuple):
@@ -82,6 +83,8 @@ MOMENTS = ("load_start", "depart", "arrive", "unload_start", "unload_end")
 
 
 class Activity(NamedTuple):
+    """A stretch of a vehicle's time: a bar on the timeline."""
+
     kind: str
     """drive, load or unload; or a pause: wait, queue (for a bay), break or rest (a night)."""
     start: float
@@ -125,29 +128,47 @@ class Itinerary:
     def steps(self) -> list[Step]:
         return list(self.walk())
 
-    def activities(self, ticks_per_unit: int = 1) -> Iterator[Activity]:
+    def activities(self, ticks_per_unit: int = 1) -> list[Activity]:
         """In sequence, without a gap. A round's are measured by driving time, or else by length."""
-        now = self.totals.start if self.totals else 0.0
+        if self.totals:
+            return self._timetable
+        drives, now = [], 0.0
         for step in self.walk():
-            if self.totals is None:
-                size = step.length / ticks_per_unit if step.time is None else step.time
-                found = [Activity("drive", now, now + size, step)]
-            else:
-                found = list(self._around_breaks(step, now))
-            for activity in found:
-                if activity.end > activity.start:
-                    yield activity
-                    now = activity.end
+            if size := step.length / ticks_per_unit if step.time is None else step.time:
+                drives.append(Activity("drive", now, now + size, step))
+                now += size
+        return drives
 
     def pauses(self, shortest_wait: float = inf) -> dict[int, list[Activity]]:
         """By the number of their leg: breaks, rests and queues, and waits that are long enough."""
         found = defaultdict(list)
-        has_any = self.shift and (self.shift.breaks or self.queue or shortest_wait < inf)
-        for each in self.activities() if has_any else ():
-            if each.kind in PAUSES and (
-                each.kind != "wait" or each.end - each.start >= shortest_wait
-            ):
-                found[each.step.leg].append(each)
+        if self.shift and (self.shift.breaks or self.queue or shortest_wait < inf):
+            for each in self._timetable:
+                is_long_wait = each.kind == "wait" and each.end - each.start >= shortest_wait
+                if is_long_wait or each.kind in FORCED_PAUSES:
+                    found[each.step.leg].append(each)
+        return found
+
+    @cached_property
+    def _timetable(self) -> list[Activity]:
+        """The steps' phases, cut where a break falls. A break may outlast the one it begins in."""
+        found, now = [], self.steps[0].begins
+        for step in self.steps:
+            breaks, driven, driving = list(step.breaks), 0, step.time or 1
+            for kind, end, place in self._phases(step):
+                while end is not None and now < end:
+                    if breaks and breaks[0].start <= now:
+                        start, until = breaks.pop(0)
+                        name = "rest" if until - start >= NIGHT else "break"
+                        at_an_end = {0: step.origin, driving: step.destination}.get(driven)
+                        where = at_an_end if place is None else place
+                    else:
+                        until = min(end, breaks[0].start) if breaks else end
+                        name, where = kind, place
+                    if until > now:
+                        found.append(Activity(name, now, until, step, where, driven / driving))
+                        driven += until - now if name == "drive" else 0
+                        now = until
         return found
 
     def _phases(self, step: Step) -> list[tuple[str, int | None, Hashable | None]]:
@@ -166,61 +187,37 @@ class Itinerary:
             ("unload", step.unload_end, destination),
         ]
 
-    def _around_breaks(self, step: Step, now: float) -> Iterator[Activity]:
-        """A step's phases, cut where a break falls. A break may outlast the phase it begins in."""
-        breaks, driven, driving = list(step.breaks), 0.0, step.time or 1
-        for kind, end, place in self._phases(step):
-            while end is not None and now < end:
-                if breaks and breaks[0].start <= now:
-                    start, until = breaks.pop(0)
-                    name = "rest" if until - start >= NIGHT else "break"
-                    at_an_end = {0: step.origin, driving: step.destination}.get(int(driven))
-                    where = at_an_end if place is None else place
-                    yield Activity(name, now, until, step, where, driven / driving)
-                else:
-                    until = min(end, breaks[0].start) if breaks else end
-                    yield Activity(kind, now, until, step, place, driven / driving)
-                    driven += until - now if kind == "drive" else 0
-                now = max(now, until)
-
 
 class _Queues:
     """Tells queues from other waits: a vehicle queues while it could begin, but no bay is free."""
 
     def __init__(self, plan: Schedule) -> None:
-        self._plan, places = plan, plan.problem.travel.places
-        changes: dict[Hashable, Counter[int]] = {
-            places[site]: Counter() for site in plan.fleet.bays
-        }
+        self._plan = plan
+        changes = defaultdict[Hashable, Counter[int]](Counter)
         for shift in plan.shifts:
             for leg in shift.legs:
                 loads, unloads, done = plan.handling(leg)
-                for place, start, end in (
-                    (leg.origin, loads, leg.depart),
-                    (leg.destination, unloads, done),
-                ):
-                    if place in changes:
-                        changes[place][start] += shift.repeat
-                        changes[place][end] -= shift.repeat
-        self._full: dict[Hashable, list[Span]] = {}
+                stays = (leg.origin, loads, leg.depart), (leg.destination, unloads, done)
+                for place, start, end in stays:
+                    changes[place][start] += shift.repeat
+                    changes[place][end] -= shift.repeat
+        self._turns = defaultdict[Hashable, list[int]](list)
+        """By place: the moments at which its last bay is taken, and one is free again, in turn."""
         for site, bays in plan.fleet.bays.items():
-            spans, busy, since = self._full.setdefault(places[site], []), 0, None
-            for moment, change in sorted(changes[places[site]].items()):
+            place, busy = plan.problem.travel.places[site], 0
+            for moment, change in sorted(changes[place].items()):
+                if (busy >= bays) != (busy + change >= bays):
+                    self._turns[place].append(moment)
                 busy += change
-                if busy >= bays and since is None:
-                    since = moment
-                elif busy < bays and since is not None:
-                    spans.append(Span(since, moment))
-                    since = None
 
     def __call__(self, step: Step, unloading: bool) -> int:
         begins = (step.unload_start if unloading else step.load_start) or 0
-        spans = self._full.get(step.destination if unloading else step.origin, [])
-        at = bisect_left(spans, begins, key=lambda span: span.end)
-        if at == len(spans) or spans[at].start >= begins:
+        turns = self._turns[step.destination if unloading else step.origin]
+        before = bisect_left(turns, begins)
+        if before % 2 == 0:
             return begins
         opens = self._plan.window(step.order or 0, begins, unloading=unloading).start
-        return min(begins, max(spans[at].start, opens))
+        return min(begins, max(turns[before - 1], opens))
 
 
 class Left(NamedTuple):
@@ -306,12 +303,9 @@ def cargo(order: int | None, name: str) -> str:
     return f"order {order} ({printable(name)})" if name else f"order {order}"
 
 
-def _order_name(plan: Result, order: int | None) -> str:
-    return (plan.problem.orders[order - 1].name or "") if order else ""
-
-
 def _round_steps(plan: Result, is_unrolled: bool) -> Iterator[Step]:
-    to_ticks, name_of = cache(plan.problem.travel.scale.ticks), cache(partial(_order_name, plan))
+    to_ticks, orders = cache(plan.problem.travel.scale.ticks), plan.problem.orders
+    name_of = cache(lambda order: (orders[order - 1].name or "") if order else "")
     first, total, times = 1, 0, 1
     for repeat, legs in plan.route:
         heading = "Then once" if times > 1 else ""

@@ -1,6 +1,6 @@
 """The columns in which steps are listed, for programs and for people, and their cells in words."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ from pillion.model.fleet import FOREVER
 from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule, Span
-from pillion.write.activities import MOMENTS, Itinerary, Step
+from pillion.write.activities import FEW_LEGS, MOMENTS, Itinerary, Step, steps_of
 from pillion.write.figures import Exact, stamp
 from pillion.write.stops import StopWording
 
@@ -28,9 +28,7 @@ class Column(NamedTuple):
         return self.kind in ("count", "length", "duration", "money")
 
 
-LEG = Column("Leg", "count", "leg")
-ENDS = Column("From", field="origin"), Column("To", field="destination")
-CARRYING = Column("Carrying", field="carrying")
+ENDS = Column("From"), Column("To")
 
 
 class Remark(NamedTuple):
@@ -86,18 +84,20 @@ def values_of(columns: Sequence[Column]) -> Callable[[Step], Sequence[Any]]:
 class StepCells:
     """A step's cells in words, without its number, for the text, the notebook and the page."""
 
-    def __init__(
-        self, plan: Result, figures: Exact, guide: StopWording, windows: bool = False
-    ) -> None:
+    def __init__(self, guide: StopWording, figures: Exact, spares: bool = False) -> None:
+        """With `spares`, the time to spare has a column if any window closes."""
+        plan = guide.plan
         self._moments, self._figures, self._guide = clock_columns(plan), figures, guide
         self._is_timed = plan.time is not None and not plan.has_clock
         self.columns = [*ENDS, *self._moments, Column(figures.length_title, "length")]
         if self._is_timed:
             self.columns.append(Column("Time", "duration"))
-        self._has_windows = windows and has_windows(plan)
-        if self._has_windows:
+        steps = steps_of(plan, FEW_LEGS) if spares and plan.has_clock else ()
+        windows = (window for step in steps for window in guide.windows(step) if window)
+        self._has_spares = any(window.span.end < FOREVER for window in windows)
+        if self._has_spares:
             self.columns.append(Column("To spare", "duration"))
-        self.columns.append(CARRYING)
+        self.columns.append(Column("Carrying"))
 
     def __call__(self, step: Step) -> list[str]:
         cells, figures = [printable(step.origin), printable(step.destination)], self._guide.figures
@@ -110,7 +110,7 @@ class StepCells:
         cells.append(self._figures.number(step.length))
         if self._is_timed:
             cells.append(self._figures.duration(step.time or 0))
-        if self._has_windows:
+        if self._has_spares:
             spares = [w.spare for w in self._guide.windows(step) if w and w.spare is not None]
             if spares and min(spares) < 0:
                 cells.append(self._guide.spare_text(min(spares)))
@@ -136,26 +136,3 @@ class StepCells:
                     day = figures.day_of(moment)
                     yield Remark("heading", figures.day_heading(moment))
                 yield row
-
-
-def has_windows(plan: Result) -> bool:
-    """Whether any load that is carried has a time by which it must be loaded or unloaded."""
-    return isinstance(plan, Schedule) and any(
-        plan.window(leg.order, plan.handling(leg)[drop], unloading=bool(drop)).end < FOREVER
-        for shift in plan.shifts
-        for leg in shift.legs
-        for drop in (0, 1)
-        if leg.order
-    )
-
-
-def via(plan: Result, ends: tuple[Hashable, Hashable]) -> str:
-    return way_text(plan, plan.paths[ends])
-
-
-def way_text(plan: Result, path: list[int]) -> str:
-    """The way between a path's ends: its streets if they have names, else the places passed."""
-    travel = plan.problem.travel
-    if travel.geography and travel.geography.streets is not None:
-        return ", ".join(map(printable, travel.geography.streets_along(path)))
-    return ", ".join(printable(travel.places[place]) for place in path[1:-1])

@@ -23,13 +23,15 @@ from pillion.write.columns import (
 )
 from pillion.write.figures import Exact, stamp
 from pillion.write.files import check_target, replacing
+from pillion.write.formats import Options
 
 _FORMULA_START = re.compile(r'(?:^|(?<=[;,]))(?=[ "]*[-=+@＝＋－＠])')
 
 
-def csv_chunks(plan: Result, *, paths: bool = False, semicolons: bool = False) -> Iterator[str]:
+def csv_chunks(plan: Result, options: Options) -> Iterator[str]:
     """With `semicolons`, also decimal commas, as Excel expects in much of Europe."""
-    return _chunks(_rows(plan, paths, "," if semicolons else "."), ";" if semicolons else ",")
+    mark, delimiter = (",", ";") if options.semicolons else (".", ",")
+    return _chunks(_rows(plan, options.paths, mark), delimiter)
 
 
 def save_places(problem: Problem, path: str, taken: Iterable[str]) -> None:

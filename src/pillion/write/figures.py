@@ -1,6 +1,5 @@
 """Lengths, durations and moments as a reader sees them: exact, or rounded to what matters."""
 
-from collections.abc import Iterator
 from datetime import date, timedelta
 from fractions import Fraction
 from itertools import islice
@@ -49,9 +48,8 @@ class Readable(Exact):
         self.words, self.local = LANGUAGES[language], plan.local
         self._marks = str.maketrans(",.", self.words.digits)
         travel = plan.problem.travel
-        parts = [shift.legs for shift in plan.shifts] if isinstance(plan, Schedule) else None
-        every = (leg for legs in parts or (block.legs for block in plan.route) for leg in legs)
-        legs = list(islice(every, _SAMPLE))
+        parts = plan.shifts if isinstance(plan, Schedule) else plan.route
+        legs = list(islice((leg for part in parts for leg in part.legs), _SAMPLE))
         typical = median_low([leg.length for leg in legs if leg.length] or [1])
         self.per_unit = int(10**self.scale.decimals)
         """The ticks in one unit."""
@@ -70,10 +68,14 @@ class Readable(Exact):
 
         self.shows_seconds = median_low([leg.time for leg in legs if leg.time] or [DAY]) < 150
         self.day = plan.day
-        shifts = plan.shifts if isinstance(plan, Schedule) else ()
-        spans = list(_spans(plan)) if isinstance(plan, Schedule) else []
+        spans, has_nights = [], False
+        if isinstance(plan, Schedule):
+            for shift in plan.shifts:
+                has_nights |= any(end - start >= NIGHT for start, end in shift.breaks)
+                if shift.legs:
+                    first, last = plan.handling(shift.legs[0]), plan.handling(shift.legs[-1])
+                    spans.append((first.load_start, last.unload_end))
         days = {self.day_of(moment) for span in spans for moment in span}
-        has_nights = any(end - start >= NIGHT for shift in shifts for start, end in shift.breaks)
         self.goes_by_day = has_nights or any(end - start > DAY for start, end in spans)
         """Some shift is so long that its legs are listed under the heading of their day."""
         self.counts_days = not self.day and (self.goes_by_day or max(days, default=0) > 1)
@@ -161,12 +163,6 @@ class Readable(Exact):
         whole, part = divmod((ticks * 10**decimals + rounding) // self.per_unit, 10**decimals)
         digits = f"{whole:,}.{part:0{decimals}}" if decimals else f"{whole:,}"
         return digits if self.words.language == "en" else digits.translate(self._marks)
-
-
-def _spans(plan: Schedule) -> Iterator[tuple[int, int]]:
-    for _, _, legs in plan.shifts:
-        if legs:
-            yield plan.handling(legs[0]).load_start, plan.handling(legs[-1]).unload_end
 
 
 def stamp(seconds: int, plan: Result) -> str:

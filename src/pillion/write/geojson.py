@@ -6,20 +6,15 @@ import numpy as np
 
 from pillion.model.arrays import Floats
 from pillion.model.route import Result
-from pillion.model.travel import OSM_CREDIT, Geography
+from pillion.model.travel import OSM_CREDIT, OSM_LICENCE, OSM_LICENCE_URL, Geography
 from pillion.write.activities import DRAWN_LEGS, MOMENTS, Left, Step, loads_left, steps_of
 from pillion.write.figures import stamp
-from pillion.write.geometry import (
-    OSM_LICENCE,
-    OSM_LICENCE_URL,
-    geography_on_earth,
-    homes,
-    line_on_earth,
-)
+from pillion.write.formats import Options
+from pillion.write.geometry import geography_on_earth, homes, line_on_earth
 from pillion.write.json import quote, totals_members
 
 
-def geojson_chunks(plan: Result) -> Iterator[str]:
+def geojson_chunks(plan: Result, _: Options) -> Iterator[str]:
     geography = geography_on_earth(plan.problem, "GeoJSON")
     credit = f', "attribution": {quote(geography.credit)}' if geography.credit else ""
     if OSM_CREDIT in geography.credit:
@@ -80,9 +75,8 @@ def _geometry(line: Floats) -> str:
     for at in np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180).tolist():
         (lon, lat), (next_lon, next_lat) = line[at : at + 2].tolist()
         edge = 180.0 if lon > 0 else -180.0
-        crossing = round(
-            lat + (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon or 1), 7
-        )
+        rise = (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon or 1)
+        crossing = round(lat + rise, 7)
         parts.append([*lead, *line[start : at + 1].tolist(), [edge, crossing]])
         start, lead = at + 1, [[-edge, crossing]]
     if not parts:

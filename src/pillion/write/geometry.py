@@ -12,8 +12,6 @@ from pillion.model.travel import Geography
 from pillion.travel.points import PointSet, in_space
 from pillion.write.activities import Step
 
-OSM_LICENCE = "Open Database License (ODbL) 1.0"
-OSM_LICENCE_URL = "https://www.openstreetmap.org/copyright"
 LONGEST_STRAIGHT = 20_000
 """Metres. A longer great circle gets points in between, since readers join points straight."""
 

@@ -8,11 +8,12 @@ from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.write.activities import DRAWN_LEGS, itineraries, loads_left
 from pillion.write.figures import counted
+from pillion.write.formats import Options
 from pillion.write.geometry import geography_on_earth, line_on_earth
 from pillion.write.headline import summary
 
 
-def gpx_chunks(plan: Result) -> Iterator[str]:
+def gpx_chunks(plan: Result, _: Options) -> Iterator[str]:
     travel, geography = plan.problem.travel, geography_on_earth(plan.problem, "GPX")
     credit = f'<copyright author="{escape(geography.credit)}"/>' if geography.credit else ""
     yield (

@@ -85,18 +85,14 @@ def change_line(plan: Result, figures: Exact) -> str:
         lost = sum(move.loads for move in earlier.moves if move.after is None)
         parts += (f"{n:,} {what}" for n, what in ((new, "added"), (lost, "dropped")) if n)
     else:
-        for noun, more in (
-            ("load", plan.loads - earlier.loads),
-            ("vehicle", plan.vehicles - earlier.vehicles),
-        ):
+        gains = {"load": plan.loads - earlier.loads, "vehicle": plan.vehicles - earlier.vehicles}
+        for noun, more in gains.items():
             if more:
                 parts.append(f"{counted(abs(more), noun)} {'more' if more > 0 else 'fewer'}")
         if saved := earlier.cost - (plan.cost - earlier.change_cost):
             amount = cost_text(plan, figures, abs(saved))
             parts.append(f"{amount} saved" if saved > 0 else f"{amount} more")
-    since = ""
-    if earlier.now is not None:
-        since = f", from {Readable(plan).clock(earlier.now)} on"
+    since = "" if earlier.now is None else f", from {Readable(plan).clock(earlier.now)} on"
     return f"Against the earlier plan{since}: {', '.join(parts)}."
 
 
@@ -110,11 +106,8 @@ def title(plan: Result, figures: Readable) -> str:
         return f"Round from {printable(plan.problem.travel.places[plan.problem.home])}"
     legs = [leg for shift in plan.shifts for leg in (*shift.legs[:1], *shift.legs[-1:])]
     days = sorted(filter(None, {figures.date_of(leg.depart) for leg in legs}))
-    if not days:
-        return "Fleet plan"
-    return (
-        f"Fleet plan for {' to '.join(map(figures.date_text, dict.fromkeys([days[0], days[-1]])))}"
-    )
+    dates = " to ".join(map(figures.date_text, dict.fromkeys(days[:1] + days[-1:])))
+    return f"Fleet plan for {dates}" if dates else "Fleet plan"
 
 
 def heading(itinerary: Itinerary, figures: Readable) -> str:
@@ -185,10 +178,6 @@ def _charges_changes(plan: Result) -> bool:
     return earlier is not None and (earlier.change_cost > 0 or earlier.now is not None)
 
 
-def _has_prices(plan: Result) -> bool:
-    return any(left.price is not None for left in loads_left(plan))
-
-
 def cost_text(plan: Result, figures: Exact, cost: int, *, up: bool = False) -> str:
     """Costs may have more decimals than lengths and times have."""
     if isinstance(plan, Schedule) and plan.per_money:
@@ -220,7 +209,8 @@ def _claims(plan: Result, figures: Exact) -> Iterator[str]:
             if value < bound or loads_missed(plan):
                 conditions.append("as high a priority")
         elif loads_missed(plan):
-            unpriced = " without a price" if _has_prices(plan) else ""
+            has_prices = any(left.price is not None for left in loads_left(plan))
+            unpriced = " without a price" if has_prices else ""
             more = f"up to {counted(bound - value, 'more load')}{unpriced} might fit"
             yield f"no {rival} carries more loads{unpriced}" if value == bound else more
             conditions.append(f"as many {'such loads' if unpriced else 'loads'}")
@@ -231,12 +221,13 @@ def _cost_claim(plan: Result, figures: Exact, rival: str) -> str:
         return "there is no lower bound yet"
     if plan.cost > plan.lower_bound:
         return f"a {rival} could {_gap(plan, figures)}"
-    if plan.minimize == "cost" or _charges_changes(plan):
-        moves = ", the charge for moved loads included" if _charges_changes(plan) else ""
-        return f"no {rival} costs less than its {cost_text(plan, figures, plan.cost)}{moves}"
+    cheapest = f"no {rival} costs less than its {cost_text(plan, figures, plan.cost)}"
+    if _charges_changes(plan):
+        return f"{cheapest}, the charge for moved loads included"
+    if plan.minimize == "cost":
+        return cheapest
     if _has_vehicle_costs(plan):
-        cost = cost_text(plan, figures, plan.cost)
-        return f"no {rival} costs less than its {cost}, vehicles' costs included"
+        return f"{cheapest}, vehicles' costs included"
     return f"no {rival} {'has less driving time' if plan.problem.minimizes_time else 'is shorter'}"
 
 

@@ -2,14 +2,11 @@
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
 from typing import Any
-
-import xlsxwriter
 
 from pillion.model.errors import InputError
 from pillion.model.saved import JOB_HEADER, JOB_SHEET, JOB_VERSION, SavedJob
-from pillion.write.sheet import MAX_ROWS, put_text
+from pillion.write.sheet import MAX_ROWS, new_workbook, put_text
 
 Rows = Sequence[Sequence[str | float]]
 MAX_COLUMNS, MAX_LETTERS = 16_384, 32_767
@@ -25,10 +22,7 @@ def job_workbook(job: SavedJob, tables: Mapping[str, Rows]) -> bytes:
 
 def plain_workbook(sheets: Mapping[str, Rows]) -> bytes:
     """Cells that read back just as they are given: text as text, and numbers as numbers."""
-    held = io.BytesIO()
-    with xlsxwriter.Workbook(held, {"in_memory": True}) as workbook:
-        # With a fixed date, the same job gives the same file.
-        workbook.set_properties({"author": "Pillion", "created": datetime(2000, 1, 1)})
+    with new_workbook(held := io.BytesIO()) as workbook:
         bold, plain = workbook.add_format({"bold": True}), workbook.add_format()
         for name, rows in sheets.items():
             _check_size(name, rows)
@@ -44,9 +38,8 @@ def _job_rows(job: SavedJob) -> Iterator[Sequence[str | float]]:
     for name, value in job.settings.items():
         if isinstance(value, dict):
             for key, values in value.items():
-                yield from (
-                    (name, key, v) for v in ([values] if isinstance(values, str) else values)
-                )
+                for each in [values] if isinstance(values, str) else values:
+                    yield name, key, each
         elif isinstance(value, list):
             yield from ((name, key, "yes") for key in value)
         else:

@@ -7,6 +7,7 @@ from functools import cache
 from pillion.model.printable import is_hidden
 from pillion.model.route import FLEET_VERSION, ROUND_VERSION, Leg, Result
 from pillion.model.schedule import CENTS, Cost, Move, Schedule, Shift, ShiftLeg, Unserved, cents
+from pillion.write.formats import Options
 
 
 def quote(value: object) -> str:
@@ -48,7 +49,7 @@ def totals_members(plan: Result) -> str:
     return ", ".join(f'"{key}": {value}' for key, value in members.items())
 
 
-def json_chunks(plan: Result, *, paths: bool = False) -> Iterator[str]:
+def json_chunks(plan: Result, options: Options | None = None) -> Iterator[str]:
     scale, name = plan.problem.travel.scale, cache(quote)
 
     def member(leg: Leg | ShiftLeg) -> str:
@@ -59,7 +60,7 @@ def json_chunks(plan: Result, *, paths: bool = False) -> Iterator[str]:
                 rest += f', "unload": {leg.unload}'
             if leg.name:
                 rest += f', "name": {name(leg.name)}'
-        if paths:
+        if options and options.paths:
             rest += f', "path": [{", ".join(map(name, plan.path(leg)))}]'
         length = scale.text(scale.ticks(leg.length))
         return (

@@ -10,7 +10,6 @@ from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.write.activities import FEW_LEGS, itineraries, loads_left, steps_of
 from pillion.write.columns import (
-    LEG,
     MOST_ROWS,
     Column,
     Remark,
@@ -20,12 +19,12 @@ from pillion.write.columns import (
     spans_text,
     values_of,
 )
-from pillion.write.figures import Readable
 from pillion.write.headline import basis_lines, heading, summary
 from pillion.write.stops import StopWording
 from pillion.write.tables import side_tables
 
 NOTEBOOK_ROWS = 30
+"""About a screenful."""
 Row = Sequence[str]
 """A row of a single cell is a heading."""
 
@@ -59,8 +58,8 @@ def legs_frame(plan: Result) -> Any:
 
 
 def notebook_html(plan: Result) -> str:
-    figures = Readable(plan)
-    cells = StepCells(plan, figures, StopWording(plan, figures))
+    guide = StopWording(plan)
+    figures, cells = guide.figures, StepCells(guide, guide.figures)
 
     def rows() -> Iterator[Row]:
         for itinerary in itineraries(plan, FEW_LEGS):
@@ -76,7 +75,7 @@ def notebook_html(plan: Result) -> str:
         parts.append(f"<p><b>{table.name}</b></p>")
         parts.append(_table(table.columns, table.worded(figures), of_what))
     legs = f"{plan.driven_legs:,} legs; <code>plan.to_frame()</code> gives the rest"
-    parts.append(_table([LEG, *cells.columns], rows(), legs))
+    parts.append(_table([Column("Leg", "count"), *cells.columns], rows(), legs))
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 

@@ -19,6 +19,7 @@ COLOURS = {
 }
 LOOKS = ("loaded", "empty", "handling", "waiting", "queue", "break", "rest")
 """Of the bars on a timeline."""
+_LOOK_OF_KIND = {"wait": "waiting", "load": "handling", "unload": "handling"}
 VEHICLES = ("#0072b2", "#d55e00", "#00895f", "#9b4f96", "#a87900", "#3d3fa8", "#c2185b", "#6d4c41")
 GROUND = {
     "water": ("#bfdcec", 0.0),
@@ -34,11 +35,8 @@ GROUND = {
 
 def look_of(activity: Activity) -> str:
     """The key of its colour on a timeline."""
-    if activity.kind == "drive":
-        return activity.step.kind
-    return {"wait": "waiting", "load": "handling", "unload": "handling"}.get(
-        activity.kind, activity.kind
-    )
+    kind = activity.kind
+    return activity.step.kind if kind == "drive" else _LOOK_OF_KIND.get(kind, kind)
 
 
 def ground_width(kind: str, lines: int, is_small: bool) -> float:

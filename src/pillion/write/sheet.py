@@ -1,19 +1,23 @@
 """One worksheet, filled row by row. Numbers and times are real ones, and text stays text."""
 
-from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
-from itertools import islice
-from typing import Any
+from typing import Any, BinaryIO
+
+import xlsxwriter
 
 from pillion.model.moments import DAY
 from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import cents
-from pillion.write.columns import Column
 from pillion.write.figures import Readable, stamp
+from pillion.write.tables import PlainTable
 
 MAX_ROWS = 1_048_000
-_LONGEST_NAME, _WIDEST = 31, 44
+"""Excel's limit, less some room for what stands above a table."""
+WIDEST = 44
+"""Letters. A longer text wraps, so that a sheet fits the width of a page."""
+_LONGEST_NAME = 31
+"""Excel's limit for a sheet's name."""
 _INK, _RULE = "#1c2733", "#d5dbe1"
 
 
@@ -82,7 +86,7 @@ class Sheet:
 
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.row = book, 0
-        self.cells = book.workbook.add_worksheet(name)
+        self.cells = book.workbook.add_worksheet(book.free_name(name))
         self.cells.hide_gridlines(2)
         self.cells.set_paper(9)  # A4
         self.cells.set_margins(0.5, 0.5, 0.6, 0.7)
@@ -112,15 +116,9 @@ class Sheet:
         self.cells.set_row(self.row, 15 * (len(text) // width + 1) + 2)
         self.row += 1
 
-    def table(
-        self,
-        columns: Sequence[Column],
-        rows: Iterable[Sequence[Any]],
-        least_width: int = 5,
-        widest: int = _WIDEST,
-    ) -> None:
+    def table(self, table: PlainTable, least_width: int = 5, widest: int = WIDEST) -> None:
         """A row of a single cell is a heading. A text that is a list has a line for each item."""
-        book, styles, rows = self.book, [], iter(rows)
+        book, columns, styles = self.book, table.columns, []
         for at, (title, kind, _) in enumerate(columns):
             side = {"align": "left", "indent": 1} if kind == "text" else {"align": "right"}
             self.put(at, title, book.style(bold=True, font_color="white", bg_color=_INK, **side))
@@ -132,7 +130,7 @@ class Sheet:
             max(len(title), 0 if kind in ("text", "count") else len(book.patterns[kind]) - 1)
             for title, kind, _ in columns
         ]
-        for row in islice(rows, MAX_ROWS):
+        for row in table.rows[:MAX_ROWS]:
             if len(row) == 1:
                 self.line(row[0], len(columns), bold=True)
                 continue
@@ -147,13 +145,20 @@ class Sheet:
                         widths[at] = max(widths[at], len(str(raw)))
                 self.put(at, raw, styles[at])
             self.row += 1
-        if next(rows, None) is not None:
+        if len(table.rows) > MAX_ROWS:
             self.line("A sheet holds no more rows; the CSV has the rest.", len(columns), bold=True)
         fitted = [min(widest, max(least_width, 1.1 * width + 2)) for width in widths]
         for at, width in enumerate(fitted):
             self.cells.set_column(at, at, width)
         if sum(fitted) > 100:
             self.cells.set_landscape()
+
+
+def new_workbook(file: BinaryIO) -> Any:
+    workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+    # With a fixed date, the same content gives the same file.
+    workbook.set_properties({"author": "Pillion", "created": datetime(2000, 1, 1)})
+    return workbook
 
 
 def put_text(cells: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -1,7 +1,6 @@
 """A driver's day as a list of stops and pauses, in words. Sheets and pages only lay it out."""
 
 from collections.abc import Hashable, Iterator
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import quote
@@ -16,7 +15,6 @@ from pillion.model.route import Paths, Result
 from pillion.model.schedule import Schedule, Span
 from pillion.write.activities import Activity, Itinerary, Step
 from pillion.write.figures import Readable
-from pillion.write.words import TASKS
 
 SHORTEST_WAIT = 300
 """Seconds. A driver is not told of a shorter one: the times of driving are no more exact."""
@@ -25,6 +23,8 @@ TIGHT = 900
 
 
 class Window(NamedTuple):
+    """The time in which a loading or an unloading may begin."""
+
     text: str
     spare: int | None
     """Seconds from the planned beginning until it closes, negative if that is past.
@@ -39,6 +39,8 @@ class Window(NamedTuple):
 
 
 class Stop(NamedTuple):
+    """A row of a driver's sheet."""
+
     kind: str
     """One of TASKS, or "heading", which has only a `task`."""
     task: str
@@ -47,21 +49,20 @@ class Stop(NamedTuple):
     place: str = ""
     position: int | None = None
     """Of the place, where the driver must find it."""
+    drive: Step | None = None
+    """The leg that leads there."""
     goods: str = ""
     notes: Notes = ()
     window: Window | None = None
-    drive: Step | None = None
-    """The leg that leads there."""
 
 
 class StopWording:
     """Words the stops of one plan."""
 
-    def __init__(self, plan: Result, figures: Readable, paths: Paths | None = None) -> None:
-        self.plan, self.figures, self.words = plan, figures, figures.words
-        self._paths, self._travel, self._basis = paths, plan.problem.travel, plan.problem.basis
-        self._tasks = dict(zip(TASKS, self.words.tasks, strict=True))
-        self.address, self.destination = cache(self._address), cache(self._destination)
+    def __init__(self, plan: Result, language: str = "en", paths: Paths | None = None) -> None:
+        self.plan, self.figures = plan, Readable(plan, language)
+        self.words, self._paths = self.figures.words, paths
+        self._travel, self._basis = plan.problem.travel, plan.problem.basis
 
     def title(self, itinerary: Itinerary) -> str:
         if itinerary.totals:
@@ -88,8 +89,30 @@ class StopWording:
     def place_notes(self, place: Hashable) -> Notes:
         return self._basis.place_notes.get(self._travel.positions[place], ())
 
+    def destination(self, position: int) -> str:
+        """For a navigator's URL: coordinates, else the address. A bare name could lead anywhere."""
+        geography = self._travel.geography
+        if geography and geography.is_lonlat and not np.isnan(geography.coordinates[position, 0]):
+            lon, lat = geography.coordinates[position].tolist()
+            return f"{lat:.6f}%2C{lon:.6f}"
+        return quote(printable(self._basis.addresses.get(position, "")), safe="")
+
+    def address(self, position: int | None) -> str:
+        """A place's address, unless its name already says as much."""
+        if position is None:
+            return ""
+        address = self._basis.addresses.get(position, "")
+        return "" if address == self._travel.places[position] else printable(address)
+
     def path(self, step: Step) -> list[int]:
         return (self._paths or self.plan.paths)[step.ends]
+
+    def via(self, step: Step) -> str:
+        """The way between a leg's ends: its streets if they have names, else the places passed."""
+        path, geography = self.path(step), self._travel.geography
+        if geography and geography.streets is not None:
+            return ", ".join(map(printable, geography.streets_along(path)))
+        return ", ".join(printable(self._travel.places[place]) for place in path[1:-1])
 
     def stops(self, itinerary: Itinerary) -> Iterator[Stop]:
         """In driving order. A plan of several days has a heading for each."""
@@ -133,17 +156,17 @@ class StopWording:
         )
         where = self._where(pause) if pause.place is None else f"at {printable(pause.place)}"
         span = self.words.span.format(*clocks)
-        return f"{self._tasks[pause.kind]} {span} ({figures.duration(end - start)}) {where}"
+        return f"{self.words.task(pause.kind)} {span} ({figures.duration(end - start)}) {where}"
 
     def _stops(self, itinerary: Itinerary) -> Iterator[Stop]:
         pauses = itinerary.pauses(SHORTEST_WAIT)
         empty: Step | None = None
         for step in itinerary.walk():
             if empty and (step.heading or not step.order):
-                yield self._visit("drive", empty.destination, empty.arrive)._replace(drive=empty)
+                yield self._visit("drive", empty.destination, empty.arrive, empty)
                 empty = None
             if step.leg == 1 and not step.order:
-                yield self._visit("start", step.origin, step.depart)
+                yield self._visit("start", step.origin, step.depart, None)
             if step.heading:
                 again = self.words.repeat.format(step.times)
                 yield Stop("heading", again if step.times > 1 else self.words.once)
@@ -155,34 +178,33 @@ class StopWording:
             empty = None if step.order else step
         if empty:
             is_last = not itinerary.is_cut and (empty.times == 1 or itinerary.totals)
-            kind = "finish" if is_last else "drive"
-            yield self._visit(kind, empty.destination, empty.arrive)._replace(drive=empty)
+            yield self._visit(
+                "finish" if is_last else "drive", empty.destination, empty.arrive, empty
+            )
 
     def _handling(self, step: Step, approach: Step | None) -> list[Stop]:
         order = self.words.order.format(step.order)
         goods = f"{printable(step.name)} ({order})" if step.name else order
-        notes, (loading, unloading) = self.order_notes(step.order), self.windows(step)
+        loading, unloading = self.windows(step)
         stops = []
         for kind, place, start, end, window, drive in (
             ("load", step.origin, step.load_start, step.depart, loading, approach),
             ("unload", step.destination, step.unload_start, step.unload_end, unloading, step),
         ):
-            shown = self._basis.for_drivers([*notes, *self.place_notes(place)])
-            stop = self._visit(kind, place, start)._replace(
-                end=end, goods=goods, notes=shown, window=window,
-                drive=drive,
-            )  # fmt: skip
-            stops.append(stop)
+            notes = self._basis.for_drivers(
+                [*self.order_notes(step.order), *self.place_notes(place)]
+            )
+            task, where = self.words.task(kind), (printable(place), self._travel.positions[place])
+            stops.append(Stop(kind, task, start, end, *where, drive, goods, notes, window))
         return stops
 
-    def _visit(self, kind: str, place: Hashable, at: int | None) -> Stop:
-        return Stop(
-            kind, self._tasks[kind], at, at, printable(place), self._travel.positions[place]
-        )
+    def _visit(self, kind: str, place: Hashable, at: int | None, drive: Step | None) -> Stop:
+        position = self._travel.positions[place]
+        return Stop(kind, self.words.task(kind), at, at, printable(place), position, drive)
 
     def _pause(self, pause: Activity) -> Stop:
         start, end = int(pause.start), int(pause.end)
-        task = f"{self._tasks[pause.kind]} {self.figures.duration(end - start)}"
+        task = f"{self.words.task(pause.kind)} {self.figures.duration(end - start)}"
         where = self._where(pause) if pause.place is None else printable(pause.place)
         return Stop(pause.kind, task, start, end, where)
 
@@ -220,26 +242,9 @@ class StopWording:
             return text
         return f"{text}, {words.near.format(printable(travel.places[path[gaps.argmin() + 1]]))}"
 
-    def _destination(self, position: int) -> str:
-        """For a navigator's URL: coordinates, else the address. A bare name could lead anywhere."""
-        geography = self._travel.geography
-        if geography and geography.is_lonlat and not np.isnan(geography.coordinates[position, 0]):
-            lon, lat = geography.coordinates[position].tolist()
-            return f"{lat:.6f}%2C{lon:.6f}"
-        return quote(printable(self._basis.addresses.get(position, "")), safe="")
 
-    def _address(self, position: int | None) -> str:
-        """A place's address, unless its name already says as much."""
-        address = "" if position is None else self._basis.addresses.get(position, "")
-        return (
-            ""
-            if position is None or address == self._travel.places[position]
-            else printable(address)
-        )
-
-
-def notes_text(notes: Notes, separator: str = "; ") -> str:
-    return separator.join(f"{printable(header)}: {one_line(cell)}" for header, cell in notes)
+def notes_text(notes: Notes) -> str:
+    return "; ".join(f"{printable(header)}: {one_line(cell)}" for header, cell in notes)
 
 
 def one_line(cell: str) -> str:

@@ -1,7 +1,8 @@
-"""The small tables beside a plan: loads left, costs, and loads that have moved."""
+"""Tables of plain values, and the small ones beside a plan: loads left, moves and costs."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 from pillion.model.printable import printable
 from pillion.model.route import Result
@@ -10,15 +11,24 @@ from pillion.write.activities import DRAWN_LEGS, Left, cargo, itineraries, loads
 from pillion.write.columns import ENDS, Column
 from pillion.write.figures import Readable, counted
 
-LOADS = Column("Loads", "count")
+LOADS, PRICE = Column("Loads", "count"), Column("Price each", "money")
 
 
-class SideTable(NamedTuple):
-    name: str
-    title: str
-    columns: Sequence[Column]
+@dataclass
+class PlainTable:
+    columns: list[Column]
     rows: list[list[Any]]
     """Plain values; None is a blank."""
+    name: str = ""
+    title: str = ""
+
+    def add(self, column: Column, cells: Iterable[Any], *, always: bool = False) -> None:
+        """One more column, unless it would be blank."""
+        cells = list(cells)
+        if always or any(cell is not None for cell in cells):
+            self.columns.append(column)
+            for row, cell in zip(self.rows, cells, strict=True):
+                row.append(cell)
 
     def worded(self, figures: Readable) -> Iterator[list[str]]:
         ways: dict[str, Any] = {"count": "{:,}".format, "money": figures.money}
@@ -28,7 +38,7 @@ class SideTable(NamedTuple):
             yield ["" if value is None else word(value) for word, value in pairs]
 
 
-def side_tables(plan: Result) -> list[SideTable]:
+def side_tables(plan: Result) -> list[PlainTable]:
     """Those that have any rows."""
     tables = *left_tables(plan), moves_table(plan), cost_table(plan)
     return [table for table in tables if table and table.rows]
@@ -43,22 +53,19 @@ def left_groups(plan: Result) -> dict[str, list[Left]]:
     }
 
 
-def left_tables(plan: Result) -> Iterator[SideTable]:
+def left_tables(plan: Result) -> Iterator[PlainTable]:
     for name, group in left_groups(plan).items():
-        columns = [Column("Order"), *ENDS, LOADS, Column("Why")]
-        rows: list[list[Any]] = [
-            [_order(each.carrying), each.origin, each.destination, each.loads, each.reason]
-            for each in group
+        rows = [
+            [_order(each.carrying), each.origin, each.destination, each.loads] for each in group
         ]
-        if any(each.price is not None for each in group):
-            columns.insert(-1, Column("Price each", "money"))
-            for row, each in zip(rows, group, strict=True):
-                row.insert(-1, each.price)
-        loads = counted(sum(each.loads for each in group), "load")
-        yield SideTable(name, f"{name}: {loads}", columns, rows)
+        title = f"{name}: {counted(sum(each.loads for each in group), 'load')}"
+        table = PlainTable([Column("Order"), *ENDS, LOADS], rows, name, title)
+        table.add(PRICE, (each.price for each in group))
+        table.add(Column("Why"), (each.reason for each in group))
+        yield table
 
 
-def moves_table(plan: Result) -> SideTable | None:
+def moves_table(plan: Result) -> PlainTable | None:
     if not isinstance(plan, Schedule) or plan.earlier is None:
         return None
     rows, nobody = [], "no vehicle"
@@ -66,11 +73,11 @@ def moves_table(plan: Result) -> SideTable | None:
         order = plan.problem.orders[number - 1]
         name = _order(cargo(number, order.name or ""))
         rows.append([name, order.pickup, order.drop, loads, before or nobody, after or nobody])
-    columns = Column("Order"), *ENDS, LOADS, Column("Was on"), Column("Now on")
-    return SideTable("Changes", "Changes", columns, rows)
+    columns = [Column("Order"), *ENDS, LOADS, Column("Was on"), Column("Now on")]
+    return PlainTable(columns, rows, "Changes", "Changes")
 
 
-def cost_table(plan: Result) -> SideTable | None:
+def cost_table(plan: Result) -> PlainTable | None:
     """By vehicle and by kind, without kinds that cost nothing. Its last row is the total."""
     if not isinstance(plan, Schedule) or (total := plan.cost_by_kind) is None:
         return None
@@ -89,7 +96,7 @@ def cost_table(plan: Result) -> SideTable | None:
         for name, cost in (*costs, ("Total", total))
     ]
     columns = [Column("Vehicle"), *(Column(kind.title(), "money") for kind in (*kinds, "total"))]
-    return SideTable("Costs", "Costs", columns, rows)
+    return PlainTable(columns, rows, "Costs", "Costs")
 
 
 def _order(carrying: str) -> str:

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
-from typing import Any
 
 from pillion.model.route import Result
 from pillion.write.activities import FEW_LEGS, itineraries
-from pillion.write.columns import Column, Remark, StepCells, via
+from pillion.write.columns import Column, Remark, StepCells
 from pillion.write.figures import Exact, Readable, counted
+from pillion.write.formats import Options
 from pillion.write.headline import basis_lines, heading, summary
 from pillion.write.stops import StopWording
-from pillion.write.tables import SideTable, side_tables
+from pillion.write.tables import PlainTable, side_tables
 
 SHOWN_OF_LONG = 20
 """Rows: with the totals above them, they fill a terminal."""
@@ -20,9 +20,10 @@ WIDEST = 40
 _FOR_ALL = "For all of them, add -o plan.txt (or .csv, .json), or pipe the output.\n"
 
 
-def text_chunks(plan: Result, *, paths: bool = False, brief: bool = False) -> Iterator[str]:
-    """`brief` is for a terminal: it rounds the figures, and cuts a long itinerary short."""
-    readable = Readable(plan)
+def text_chunks(plan: Result, options: Options) -> Iterator[str]:
+    """For a terminal it is brief: it rounds the figures, and cuts a long itinerary short."""
+    guide, brief = StopWording(plan), options.terminal is not None
+    readable = guide.figures
     figures = readable if brief else Exact(plan)
     lines = [summary(plan, figures)]
     # Programs read a round's piped text line by line, so it gains nothing but doubts.
@@ -39,52 +40,47 @@ def text_chunks(plan: Result, *, paths: bool = False, brief: bool = False) -> It
         vehicles = counted(plan.vehicles, "vehicle")
         yield f"\nThe plan has {plan.driven_legs:,} legs on {vehicles}. {_FOR_ALL}"
     else:
-        cells = StepCells(
-            plan, readable if plan.has_clock else figures, StopWording(plan, readable), brief
-        )
-        yield from _legs(plan, cells, readable, paths, SHOWN_OF_LONG if is_cut else None)
+        cells = StepCells(guide, readable if plan.has_clock else figures, spares=brief)
+        yield from _legs(guide, cells, options.paths, SHOWN_OF_LONG if is_cut else None)
         if is_cut:
             yield f"\nThese are the first of {plan.driven_legs:,} legs. {_FOR_ALL}"
 
 
-def _legs(
-    plan: Result, cells: StepCells, figures: Readable, paths: bool, most: int | None
-) -> Iterator[str]:
+def _legs(guide: StopWording, cells: StepCells, paths: bool, most: int | None) -> Iterator[str]:
     # A large plan drives the same legs over and over, so each is worded once.
     alike = attrgetter("origin", "destination", "order", "depart", "arrive", "unload_end")
-    worded: dict[Hashable, list[str]] = {}
-    listed, indent = [], len("Leg")
-    for itinerary in itineraries(plan, FEW_LEGS):
-        rows: list[Remark | tuple[int, Any]] = []
+    known: dict[Hashable, int] = {}
+    worded: list[list[str]] = []
+    ways, listed, indent = [], [], len("Leg")
+    for itinerary in itineraries(guide.plan, FEW_LEGS):
+        rows: list[Remark | tuple[int, int]] = []
         for row in islice(cells.rows(itinerary), most):
             if isinstance(row, Remark):
                 rows.append(row)
                 continue
-            if (key := alike(row)) not in worded:
-                worded[key] = cells(row)
-            rows.append((number := row.leg, key))
-        listed.append((itinerary, rows))
+            if (at := known.setdefault(alike(row), len(worded))) == len(worded):
+                worded.append(cells(row))
+                ways.append(guide.via(row) if paths else "")
+            rows.append((number := row.leg, at))
+        listed.append((heading(itinerary, guide.figures), rows))
         indent = max(indent, len(str(number)))
-    line = _aligner(cells.columns, worded.values())
-    lines = {key: line(*row) for key, row in worded.items()}
-    for at, (itinerary, rows) in enumerate(listed):
-        if at:
-            yield "\n"
-        if title := heading(itinerary, figures):
-            yield title + "\n"
-        yield "Leg".rjust(indent) + line(*(column.title for column in cells.columns))
+    line, margin = _aligner(cells.columns, worded), " " * (indent + 2)
+    lines = [
+        f"{line(*row)}{margin}via {way}\n" if way else line(*row)
+        for row, way in zip(worded, ways, strict=True)
+    ]
+    titles = "Leg".rjust(indent) + line(*(column.title for column in cells.columns))
+    for at, (title, rows) in enumerate(listed):
+        yield ("\n" if at else "") + (f"{title}\n" if title else "") + titles
         for entry in rows:
             if isinstance(entry, Remark):
-                is_heading = entry.kind == "heading"
-                yield f"{entry.text}:\n" if is_heading else f"{'':{indent}}  {entry.text}\n"
-                continue
-            number, key = entry
-            yield str(number).rjust(indent) + lines[key]
-            if paths and (way := via(plan, key[:2])):
-                yield f"{'':{indent}}  via {way}\n"
+                yield f"{entry.text}:\n" if entry.kind == "heading" else f"{margin}{entry.text}\n"
+            else:
+                number, wording = entry
+                yield str(number).rjust(indent) + lines[wording]
 
 
-def _table(table: SideTable, figures: Readable, brief: bool) -> Iterator[str]:
+def _table(table: PlainTable, figures: Readable, brief: bool) -> Iterator[str]:
     rows = list(islice(table.worded(figures), SHOWN_OF_LONG if brief else None))
     line = _aligner(table.columns, rows)
     yield f"{table.title}\n"

@@ -37,6 +37,12 @@ class Words(NamedTuple):
     straight: str = "Lengths and times are estimated from straight lines."
     cut: str = "Only the first stops are listed."
 
+    def task(self, kind: str) -> str:
+        return self.tasks[TASKS.index(kind)]
+
+    def title(self, column: str) -> str:
+        return self.titles[TITLES.index(column)]
+
 
 TASKS = ("start", "drive", "load", "unload", "finish", "wait", "queue", "break", "rest")
 TITLES = ("time", "until", "task", "place", "goods", "window", "drive", "via")

@@ -25,9 +25,8 @@ export async function plan(label, job, start, running = null) {
   showView("result");
   await change(label, () => Object.assign(state, adopt({ ...job, told: start ? toldBy(job.day) : null }, run.plan)));
   if (typeof start === "string") {
-    const { totals } = await ask("GET", `plans/${start}/beside/${run.plan.id}`);
-    const changes = totals.filter(([title]) => title !== "Empty").map((row) => row[3]).filter(Boolean);
-    say(`Planned again: ${changes.join(", ") || "the same totals"}.`);
+    const { difference } = await ask("GET", `plans/${start}/beside/${run.plan.id}`);
+    say(`Planned again: ${difference}.`);
   }
   return [];
 }
@@ -67,7 +66,7 @@ function showPage(id) {
   return frame.ready;
 }
 
-export function showLinks() {
+function showLinks() {
   for (const link of document.querySelectorAll("[data-format]")) {
     link.hidden = !shown.plan.formats.includes(link.dataset.format);
     link.href = `plans/${shown.plan.id}/plan.${link.dataset.format}?language=${byId("language").value}`;

@@ -25,8 +25,11 @@ SIZE = 700.0
 SMALL = 40
 """A table of roads between up to this many places is drawn whole."""
 MOST_BINS = 3000
+"""A warehouse of up to this many places shows the idle ones too; more would be a grey blur."""
 GROUND_POINTS = 200_000
+"""Of the background. A page holds them in about a megabyte."""
 LANES = 4
+"""Side by side on one road; more would cover its neighbours."""
 FLOW_WIDTHS = (0.5, 0.9, 1.4, 2.0, 2.8, 3.7, 4.7, 6.0)
 
 
@@ -38,6 +41,8 @@ class Ruler(NamedTuple):
 
 
 class Canvas:
+    """Projects places and roads onto the sheet."""
+
     def __init__(self, problem: Problem) -> None:
         self.travel = travel = problem.travel
         self._problem, self.stops = problem, stops(problem)
@@ -56,9 +61,8 @@ class Canvas:
         self._low, self.factor = np.zeros(2), 1.0
         self.located: Mask = ~np.isnan(self._geography.coordinates.sum(axis=1))
         self.is_small = self.follows_roads and not is_streets and self.located.sum() <= SMALL
-        has_bins = (
-            self.has_axes and isinstance(travel, PointSet) and len(travel.places) <= MOST_BINS
-        )
+        is_warehouse = self.has_axes and isinstance(travel, PointSet)
+        has_bins = is_warehouse and len(travel.places) <= MOST_BINS
         self.named = np.flatnonzero(self.located) if self.is_small or has_bins else self.stops
         """The user's own places, which are the only ones that get a name."""
         self.width = self.height = SIZE
@@ -123,6 +127,11 @@ class Canvas:
         is_near = np.abs(offsets).max(axis=1) < 1.4 * SIZE
         is_drawn = self.located[arcs.tails] & self.located[arcs.heads]
         return arcs.take(is_drawn & (is_near[arcs.tails] | is_near[arcs.heads]) & ~is_twin)
+
+    def measured_roads(self) -> Arcs:
+        """Those that show their length: all of a small network, else none."""
+        roads = self.roads() if self.is_small else Arcs.joined()
+        return roads if len(roads.tails) <= 2 * SMALL else Arcs.joined()
 
     def ruler(self) -> Ruler | None:
         """On the Earth it is in metres. Where coordinates have no known unit, trips give one."""
@@ -201,9 +210,8 @@ def bands_of(canvas: Canvas, traffic: dict[str, Arcs]) -> tuple[list[Band], int]
     for kind, arcs in both_ways.items():
         classes = np.ceil(np.sqrt(arcs.lengths / most) * top) - 1
         for rank in np.unique(ints(classes)).tolist():
-            bands.append(
-                Band(kind, FLOW_WIDTHS[rank] * boldness, canvas.chains(arcs.take(classes == rank)))
-            )
+            lines = canvas.chains(arcs.take(classes == rank))
+            bands.append(Band(kind, FLOW_WIDTHS[rank] * boldness, lines))
     return bands, most
 
 

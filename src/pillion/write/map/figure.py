@@ -1,8 +1,8 @@
 """A plan as an SVG, PNG or PDF file, or on a caller's Matplotlib axes."""
 
+import io
 import warnings
 from textwrap import wrap
-from typing import BinaryIO
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from pillion.model.route import Result
 from pillion.write.figures import Readable
+from pillion.write.formats import Options
 from pillion.write.headline import summary
 from pillion.write.map.drawing import draw_map, legend_rows
 from pillion.write.map.scene import Scene, make_scene
@@ -39,7 +40,7 @@ def plot_timeline(plan: Result, ax: Axes | None) -> Axes:
     return ax
 
 
-def save_figure(plan: Result, file: BinaryIO, form: str) -> None:
+def picture(plan: Result, options: Options) -> bytes:
     """A fleet's picture has its timeline under the map."""
     scene, figure, heading = make_scene(plan), Figure(), _heading(plan)
     rows, below = (rows_height(plan), 42) if plan.has_clock and plan.vehicles else (0, 0)
@@ -49,10 +50,12 @@ def save_figure(plan: Result, file: BinaryIO, form: str) -> None:
         box = NAMES / width, below / height, 1 - (NAMES + 2 * MARGIN) / width, rows / height
         draw_timeline(plan, figure.add_axes(box))
     # Without a date and with fixed ids, the same plan gives the same file.
-    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(options.form)
+    held = io.BytesIO()
     with rc_context({"svg.hashsalt": "pillion", "svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(file, format=form, dpi=150, facecolor="white", metadata=metadata)
+        figure.savefig(held, format=options.form, dpi=150, facecolor="white", metadata=metadata)
+    return held.getvalue()
 
 
 def _heading(plan: Result) -> list[str]:

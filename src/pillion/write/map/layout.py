@@ -12,11 +12,12 @@ from pillion.travel.roads import RoadNetwork
 
 Spots = NDArray[np.complex128]
 
-LANDMARKS = 50
-ALL_PAIRS = 200
+LANDMARKS, ALL_PAIRS = 50, 200
+"""So many landmarks fix an outline. Up to ALL_PAIRS places, it is quick to take them all."""
 CLEARED = 40
+"""Up to this many places are drawn with all their roads, so are moved clear of those."""
 BUDGET = 3e7
-"""Pairs times rounds of refinement."""
+"""Pairs times rounds of refinement: about a second."""
 
 
 def lay_out(travel: Travel, stops: Ints) -> Floats:

@@ -1,6 +1,6 @@
 """What a still picture of a plan shows, and where."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -72,9 +72,9 @@ def make_scene(plan: Result) -> Scene:
     _add_names(labeller, canvas, plan)
     if plan.vehicles == 1:
         _add_numbers(labeller, scene.strokes)
-    if canvas.is_small and len((roads := canvas.roads()).tails) <= 2 * SMALL:
-        for line, length in zip(canvas.lines(roads), roads.lengths.tolist(), strict=True):
-            labeller.on_road(line, figures.length(length))
+    roads = canvas.measured_roads()
+    for line, length in zip(canvas.lines(roads), roads.lengths.tolist(), strict=True):
+        labeller.on_road(line, figures.length(length))
     scene.labels = labeller.labels
     distinct = {line.tobytes(): (s, line) for s, line in zip(scene.strokes, drawn, strict=True)}
     for stroke, line in distinct.values():
@@ -82,7 +82,8 @@ def make_scene(plan: Result) -> Scene:
             scene.arrows.append(Arrow(stroke.colour, *along(stroke.line, line, share)))
     if any(label.is_crowded for label in scene.labels):
         scene.notes.append("Legs are numbered where there is room")
-    scene.notes += [canvas.note] if canvas.note else []
+    if canvas.note:
+        scene.notes.append(canvas.note)
     return scene
 
 
@@ -103,12 +104,10 @@ def _add_names(labeller: Labeller, canvas: Canvas, plan: Result) -> None:
 
 def _add_numbers(labeller: Labeller, strokes: list[Stroke]) -> None:
     """Legs that are drawn on top of each other share a label."""
-    alike: dict[tuple[str, bytes], list[Stroke]] = {}
+    alike: dict[tuple[str, bytes], list[Stroke]] = defaultdict(list)
     # Short legs have the fewest spots, so they choose first, unless only some can have a number.
     for stroke in sorted(strokes, key=lambda s: length_of(s.line), reverse=len(strokes) > MANY):
-        alike.setdefault((stroke.step.kind, (stroke.line + stroke.shift).tobytes()), []).append(
-            stroke
-        )
+        alike[stroke.step.kind, (stroke.line + stroke.shift).tobytes()].append(stroke)
     for twins in alike.values():
         numbers = [str(twin.step.leg) for twin in twins]
         text = ", ".join(numbers[:2]) + " …" if numbers[3:] else ", ".join(numbers)

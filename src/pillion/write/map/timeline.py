@@ -29,7 +29,7 @@ def draw_timeline(plan: Result, ax: Axes) -> None:
     if not has_timeline(plan):
         raise InputError("this round has too many legs for a timeline")
     figures, (shown, is_whole) = Readable(plan), drawn_itineraries(plan)
-    rows, count = [list(each.activities(figures.per_unit)) for each in shown], len(shown)
+    rows, count = [each.activities(figures.per_unit) for each in shown], len(shown)
     keys = []
     for kind, thickness in _THICKNESS.items():
         boxes, colours = [], []

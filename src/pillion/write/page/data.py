@@ -13,6 +13,7 @@ from pillion.model.route import Result
 from pillion.model.schedule import Schedule
 from pillion.write.activities import (
     FEW_LEGS,
+    FORCED_PAUSES,
     Activity,
     Left,
     drawn_itineraries,
@@ -20,7 +21,7 @@ from pillion.write.activities import (
 )
 from pillion.write.figures import Readable
 from pillion.write.geometry import homes
-from pillion.write.map.canvas import SMALL, Band, Canvas, lanes_of
+from pillion.write.map.canvas import Band, Canvas, lanes_of
 from pillion.write.map.lines import longest, thinned
 from pillion.write.palette import COLOURS, GROUND, LOOKS, colour_of, ground_width, look_of
 from pillion.write.stops import StopWording
@@ -30,6 +31,7 @@ TILES = "https://tile.openstreetmap.org"
 MOST_POINTS = 400_000
 """For all legs together, and again for all bands."""
 MOST_LEFT = 1000
+"""Rows of a panel. Nobody would scroll through more."""
 _METRES_A_DEGREE = 111_319.490793
 """On the equator of the sphere that web maps use."""
 
@@ -38,11 +40,12 @@ class PageContent:
     """As much of a plan as the page lists."""
 
     def __init__(self, plan: Result) -> None:
-        self.plan, self.figures = plan, Readable(plan)
+        self.plan = plan
         self.itineraries, self.is_whole = drawn_itineraries(plan)
         self.steps = [step for each in self.itineraries for step in each.steps]
         self.paths = plan.paths if self.is_whole else plan.find_paths(s.ends for s in self.steps)
-        self.guide = StopWording(plan, self.figures, self.paths)
+        self.guide = StopWording(plan, paths=self.paths)
+        self.figures = self.guide.figures
         self.left_groups = [_by_reason(group[:MOST_LEFT]) for group in left_groups(plan).values()]
         self.left = [left for group in self.left_groups for left in group]
 
@@ -149,8 +152,7 @@ def _places(
 
 
 def _road_lengths(canvas: Canvas, figures: Readable, fineness: float) -> list[list[Any]]:
-    if not canvas.is_small or len((roads := canvas.roads()).tails) > 2 * SMALL:
-        return []
+    roads = canvas.measured_roads()
     ends = np.hstack([canvas.at(roads.tails), canvas.at(roads.heads)]) * fineness
     pairs = zip(roads.lengths.tolist(), ends.round().tolist(), strict=True)
     return [[figures.length(ticks), *row] for ticks, row in pairs]
@@ -167,19 +169,12 @@ def _tours(listing: PageContent, index: dict[Hashable, int]) -> Iterator[dict[st
         ]
         lanes = iter(lanes_of([listing.paths[step.ends] for step in listing.steps], looks))
     for at, each in enumerate(listing.itineraries):
-        bars = list(each.activities(listing.figures.per_unit)) if has_timeline(listing.plan) else []
+        bars = each.activities(listing.figures.per_unit) if has_timeline(listing.plan) else []
         yield {
             "name": printable(each.name),
             "colours": [colour_of(kind, at, count) for kind in LOOKS[:2]],
             "legs": [
-                [
-                    s.leg,
-                    ways[s.ends],
-                    index[s.origin],
-                    index[s.destination],
-                    s.order or 0,
-                    next(lanes),
-                ]
+                [s.leg, ways[s.ends], *map(index.get, s.ends), s.order or 0, next(lanes)]
                 for s in each.steps
             ],
             "start": bars[0].start if bars else None,
@@ -196,7 +191,7 @@ def _tours(listing: PageContent, index: dict[Hashable, int]) -> Iterator[dict[st
 def _bar(guide: StopWording, activity: Activity) -> list[Any]:
     """Its look, its end and its leg's position; for a break also its words, and where it falls."""
     bar: list[Any] = [LOOKS.index(look_of(activity)), activity.end, activity.step.leg - 1]
-    if activity.kind in ("queue", "break", "rest"):
+    if activity.kind in FORCED_PAUSES:
         bar.append(guide.pause_text(activity))
         if activity.place is None:
             bar.append(round(activity.driven, 4))

@@ -5,14 +5,12 @@ import re
 import zipfile
 from html import escape
 from importlib.resources import files
-from typing import BinaryIO
 
 from pillion.model.printable import printable
 from pillion.model.problem import Notes
 from pillion.model.route import Result
 from pillion.write.activities import DRAWN_LEGS, FEW_LEGS, Itinerary, itineraries
-from pillion.write.columns import way_text
-from pillion.write.figures import Readable
+from pillion.write.formats import Options
 from pillion.write.stops import Stop, StopWording, one_line
 from pillion.write.words import TITLES
 
@@ -24,21 +22,20 @@ _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 """File names that Windows keeps for its devices."""
 
 
-def save_phone_pages(plan: Result, file: BinaryIO, *, paths: bool, language: str) -> None:
+def phone_pages(plan: Result, options: Options) -> bytes:
     """A ZIP archive with a page for each driver."""
-    guide, held, taken = StopWording(plan, Readable(plan, language)), io.BytesIO(), set[str]()
-    before, after = phone_frame(language)
+    guide, held, taken = StopWording(plan, options.language), io.BytesIO(), set[str]()
+    before, after = phone_frame(options.language)
     with zipfile.ZipFile(held, "w") as archive:
         for itinerary in itineraries(plan, DRAWN_LEGS if plan.has_clock else FEW_LEGS):
             title = f"<title>{escape(guide.title(itinerary))}</title>"
-            page = before + title + sheet_html(guide, itinerary, paths) + after
+            page = before + title + sheet_html(guide, itinerary, options.paths) + after
+            name = f"{file_name(itinerary.name, taken)}.html"
             # With a fixed date, the same plan gives the same file.
-            entry = zipfile.ZipInfo(
-                f"{file_name(itinerary.name, taken)}.html", (2000, 1, 1, 0, 0, 0)
-            )
+            entry = zipfile.ZipInfo(name, (2000, 1, 1, 0, 0, 0))
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, page, zipfile.ZIP_DEFLATED)
-    file.write(held.getvalue())
+    return held.getvalue()
 
 
 def phone_frame(language: str) -> tuple[str, str]:
@@ -67,12 +64,11 @@ def file_name(vehicle: str, taken: set[str]) -> str:
 def sheet_html(guide: StopWording, itinerary: Itinerary, paths: bool) -> str:
     words, stops = guide.words, list(guide.stops(itinerary))
     rows = [None if stop.kind == "heading" else _cells(guide, stop, paths) for stop in stops]
-    titles = dict(zip(TITLES, words.titles, strict=True))
-    used = [key for key in titles if any(row and row.get(key) for row in rows)]
+    used = [key for key in TITLES if any(row and row.get(key) for row in rows)]
     html = [
         f'<section class="driver" lang="{words.language}"><h2>{escape(guide.title(itinerary))}</h2>'
         f"<p>{escape(guide.outline(itinerary))}</p>{notes_html(guide.driver_notes(itinerary))}"
-        f"<table><thead><tr>{''.join(f'<th>{titles[key]}' for key in used)}<tbody>"
+        f"<table><thead><tr>{''.join(f'<th>{words.title(key)}' for key in used)}<tbody>"
     ]
     for stop, row in zip(stops, rows, strict=True):
         if row is None:
@@ -117,17 +113,15 @@ def _cells(guide: StopWording, stop: Stop, paths: bool) -> dict[str, str]:
     if stop.start is not None and stop.end is not None:
         first = figures.clock(stop.start, stop.start if figures.goes_by_day else None)
         last = figures.clock(stop.end, stop.start)
-        cells["time"] = f"<b>{first}</b>" + (
-            "" if first.endswith(last) else f"<span>–{last}</span>"
-        )
+        until = "" if first.endswith(last) else f"<span>–{last}</span>"
+        cells["time"] = f"<b>{first}</b>{until}"
     if stop.position is None:
         return cells | {"place": escape(stop.place)}
     cells["place"] = _place_html(guide, stop.place, stop.position, stop.kind != "start")
     if stop.goods:
         cells["goods"] = f"<b>{escape(stop.goods)}</b>{notes_html(stop.notes)}"
     if window := stop.window:
-        title = guide.words.titles[TITLES.index("window")]
-        cells["window"] = f"<i>{title}: </i>{window.text}"
+        cells["window"] = f"<i>{guide.words.title('window')}: </i>{window.text}"
         if window.spare is not None:
             spare = guide.spare_text(window.spare)
             cells["window"] += f" <span{' class=tight' if window.is_tight else ''}>{spare}</span>"
@@ -136,10 +130,9 @@ def _cells(guide: StopWording, stop: Stop, paths: bool) -> dict[str, str]:
         parts = escape(guide.drive_text(stop.drive)).split(", ")
         drive = ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
         # On paper, the leg's number ties it to the sketch.
-        title = guide.words.titles[TITLES.index("drive")]
-        cells["drive"] = f"<i>{title}: </i><u>{stop.drive.leg}</u>{drive}"
+        cells["drive"] = f"<i>{guide.words.title('drive')}: </i><u>{stop.drive.leg}</u>{drive}"
     if paths and stop.drive:
-        cells["via"] = escape(way_text(guide.plan, guide.path(stop.drive)))
+        cells["via"] = escape(guide.via(stop.drive))
     return cells
 
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 from string import Template
 
 from pillion.model.route import Result
-from pillion.write.figures import Readable
+from pillion.write.formats import Options
 from pillion.write.headline import title
 from pillion.write.map.canvas import framed_canvas
 from pillion.write.page.data import TILES, PageContent, page_data
@@ -22,15 +22,15 @@ _SCRIPTS = "plan.js shapes.js marks.js rulers.js map.js timeline.js print.js pag
 _STYLES = ("page.css", "map.css", "drivers.css", "print.css")
 
 
-def page_html(plan: Result, *, paths: bool = False, language: str = "en") -> str:
+def page_html(plan: Result, options: Options) -> str:
     listing = PageContent(plan)
     figures, (canvas, bands, width_note) = listing.figures, framed_canvas(plan)
     data = page_data(listing, canvas, bands)
-    data |= {"phoneFrame": phone_frame(language), "tilesCredit": OSM_LINK}
-    guide = StopWording(
-        plan, figures if language == "en" else Readable(plan, language), listing.paths
-    )
-    papers = (sheet_html(guide, each, paths) for each in listing.itineraries)
+    data |= {"phoneFrame": phone_frame(options.language), "tilesCredit": OSM_LINK}
+    guide = listing.guide
+    if options.language != guide.words.language:
+        guide = StopWording(plan, options.language, listing.paths)
+    papers = (sheet_html(guide, each, options.paths) for each in listing.itineraries)
     script = "\n".join(
         [_leaflet("leaflet.js"), '(() => {"use strict";', *map(_own, _SCRIPTS), "})();"]
     )

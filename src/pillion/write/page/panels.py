@@ -1,18 +1,16 @@
 """The parts of the page that are words and tables. They read without the script, too."""
 
-from collections.abc import Hashable, Iterator
-from functools import cache
+from collections.abc import Iterator
 from html import escape
 from itertools import groupby
 
 from pillion.model.printable import printable
 from pillion.model.route import Result
 from pillion.model.schedule import Schedule
-from pillion.model.travel import OSM_CREDIT
+from pillion.model.travel import OSM_CREDIT, OSM_LICENCE, OSM_LICENCE_URL
 from pillion.write.activities import Left, Step
-from pillion.write.columns import Remark, StepCells, way_text
+from pillion.write.columns import Remark, StepCells
 from pillion.write.figures import Readable, counted, share_text
-from pillion.write.geometry import OSM_LICENCE, OSM_LICENCE_URL
 from pillion.write.headline import (
     change_line,
     cost_text,
@@ -26,7 +24,7 @@ from pillion.write.page.data import MOST_LEFT, PageContent
 from pillion.write.page.drivers import notes_html
 from pillion.write.palette import colour_of
 from pillion.write.stops import StopWording, notes_text
-from pillion.write.tables import SideTable, cost_table, left_groups, moves_table
+from pillion.write.tables import PlainTable, cost_table, left_groups, moves_table
 
 MOST_PLACES_PASSED = 12
 """A longer list of junctions tells a driver nothing."""
@@ -70,14 +68,10 @@ def _verdict(plan: Result, figures: Readable) -> str:
         return f'<p class="verdict short"><b>{lead}{colon}</b>{rest}</p>'
     gap, look = gap_percent(plan), "optimal" if plan.is_optimal else "open"
     *weightier, _ = plan.criteria
+    is_near = gap is not None and gap <= NEAR and all(c.value == c.bound for c in weightier)
     if faults is not None:
         look = "near"
-    elif (
-        look == "open"
-        and gap is not None
-        and gap <= NEAR
-        and all(c.value == c.bound for c in weightier)
-    ):
+    elif is_near and not plan.is_optimal:
         look, lead = "near", "Close to the best"
     if missed := loads_missed(plan):
         alert = f"{counted(missed, 'load')} left behind."
@@ -148,7 +142,7 @@ def _left_items(guide: StopWording, listed: list[Left], more: int) -> Iterator[s
         yield f'<li class="more">The CSV lists {counted(more, "more order")}.</li>'
 
 
-def _table(table: SideTable, figures: Readable) -> str:
+def _table(table: PlainTable, figures: Readable) -> str:
     head = "".join(f"<th>{column.title}" for column in table.columns)
     rows = ("".join(f"<td>{escape(cell)}" for cell in row) for row in table.worded(figures))
     return f"<table><tr>{head}<tr>{'<tr>'.join(rows)}</table>"
@@ -156,7 +150,7 @@ def _table(table: SideTable, figures: Readable) -> str:
 
 def sheets(listing: PageContent) -> Iterator[str]:
     """A section for each vehicle, with a list of its legs."""
-    plan, paths, shown, guide = listing.plan, listing.paths, listing.itineraries, listing.guide
+    plan, shown, guide = listing.plan, listing.itineraries, listing.guide
     if not shown:
         yield '<p class="more">There is nothing to drive.</p>'
     if not listing.is_whole:
@@ -166,15 +160,8 @@ def sheets(listing: PageContent) -> Iterator[str]:
         )
     geography = plan.problem.travel.geography
     has_streets = geography is not None and geography.streets is not None
-    cells = StepCells(plan, listing.figures, guide)
+    cells = StepCells(guide, guide.figures)
     classes = [column.title.split()[0].lower() for column in cells.columns]
-
-    @cache
-    def via(ends: tuple[Hashable, Hashable]) -> str:
-        is_told = has_streets or len(paths[ends]) <= MOST_PLACES_PASSED
-        way = escape(way_text(plan, paths[ends])) if is_told else ""
-        return f'<tr class="via"><td>via {way}' if way else ""
-
     for at, itinerary in enumerate(shown):
         colours = (f"--{k}:{colour_of(k, at, len(shown))}" for k in ("loaded", "empty"))
         yield f'<section class="sheet" style="{";".join(colours)}">'
@@ -194,7 +181,9 @@ def sheets(listing: PageContent) -> Iterator[str]:
             pairs = zip(classes, cells(row), strict=True)
             html = "".join(f"<td class={name}>{escape(cell)}" for name, cell in pairs if cell)
             html += "".join(f"<tr class=info><td>{line}" for line in _details(guide, row))
-            html += via(row.ends)
+            is_told = has_streets or len(guide.path(row)) <= MOST_PLACES_PASSED
+            if is_told and (way := guide.via(row)):
+                html += f'<tr class="via"><td>via {escape(way)}'
             yield f'<tbody class="entry {row.kind}"><tr><td class=leg>{row.leg}{html}'
         yield "</table></section>"
 
