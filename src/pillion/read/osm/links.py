@@ -9,10 +9,7 @@ from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.model.travel import BATCH
 from pillion.read.osm.elements import MISSING
 from pillion.read.osm.gather import Chains, RoadNodes
-from pillion.travel.streets.network import PER_DEGREE, Array, Lines, Links, metres_between
-
-PIECE = 2**15
-"""So many rows at a time stay in the processor's cache."""
+from pillion.travel.streets.network import PER_DEGREE, PIECE, Array, Lines, Links, metres_between
 
 
 class CutWays(NamedTuple):

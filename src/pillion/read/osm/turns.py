@@ -6,10 +6,10 @@ from pillion.engine.graphs import by_row, entries_of
 from pillion.engine.supervise import on_all_cores
 from pillion.model.arrays import Floats, Ints, Mask, ints
 from pillion.read.osm.extract import positions_in
-from pillion.read.osm.links import PIECE, CutWays
+from pillion.read.osm.links import CutWays
 from pillion.read.osm.profiles import Profile
 from pillion.read.osm.restrictions import Restrictions, Run
-from pillion.travel.streets.network import ENTERED, LEFT, PER_DEGREE, Array, Lines, TurnGraph
+from pillion.travel.streets.network import ENTERED, LEFT, PER_DEGREE, PIECE, Array, Lines, TurnGraph
 
 
 def make_turns(

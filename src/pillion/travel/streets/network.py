@@ -20,7 +20,10 @@ from pillion.travel.points import EARTH_RADIUS
 Array = NDArray[Any]
 """Of the narrowest type that serves, since a country has tens of millions of rows."""
 
+PIECE = 2**15
+"""So many rows at a time stay in the processor's cache."""
 PER_DEGREE = 10**7
+"""OpenStreetMap's own precision, about a centimetre."""
 CLASSES = "motorway trunk ferry primary secondary tertiary street service path".split()
 FERRY = CLASSES.index("ferry")
 ENTERED, LEFT = 1, 2

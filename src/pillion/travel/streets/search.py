@@ -14,7 +14,7 @@ from pillion.engine.kernels import clear_heap, heap_size, kernel, least_key, new
 from pillion.engine.supervise import on_all_cores
 from pillion.model.arrays import NO_WAY, Ints, Mask, Records, ints
 from pillion.travel.routing.router import HIERARCHY_COST
-from pillion.travel.streets.network import Array
+from pillion.travel.streets.network import PIECE, Array
 from pillion.travel.streets.stops import TOO_LONG, Stopping
 
 LABEL = np.dtype([("weight", np.int64), ("before", np.int32), ("search", np.int32)])
@@ -52,7 +52,10 @@ class _Searches:
 
     def __init__(self, stopping: Stopping) -> None:
         (courses, starts, heads, delays), touches = stopping.network.turns, stopping.touches
-        weights = stopping.weights(courses, stopping.lengths(courses))
+        pieces = np.split(courses, range(PIECE, len(courses), PIECE))
+        weights = np.concatenate(
+            [stopping.weights(each, stopping.lengths(each)) for each in pieces]
+        )
         self._turns = _WeightedTurns(starts, heads, delays, stopping.per_millisecond, weights)
         self._touches = touches
         self._rests = weights[touches.courses] - stopping.weights(touches.courses, touches.offsets)
