@@ -9,10 +9,8 @@ from pillion.read.clock.words import HALF_DAYS, MONTHS, WEEKDAYS
 from pillion.read.patterns import regex
 
 _MONTH = "|".join(MONTHS)
-_PLAIN = regex(
-    rf"\d[:/h]\d|\d[-.]\d+[-.]\d|\d ?[ap]\.?m|\d ?uhr|\d\. ?\d\d?\.|\d\.?[-/ ]?(?:de )?(?:{_MONTH})"
-    rf"|\b(?:{_MONTH})\.?[- ]\d"
-)
+_PLAIN = regex(r"\d[:/h]\d|\d[-.]\d+[-.]\d|\d ?[ap]\.?m|\d ?uhr|\d\. ?\d\d?\.")
+_WITH_MONTH = regex(rf"\d\.?[-/ ]?(?:de )?(?:{_MONTH})|\b(?:{_MONTH})\.?[- ]\d")
 # Short names of weekdays, such as `mo`, `we` and `sun`, are also states and ordinary words.
 _LONG_WEEKDAY = "|".join(word for word in WEEKDAYS if len(word) > 4)
 _HOUR = r"(?:[01]?\d|2[0-4])"
@@ -34,9 +32,11 @@ _SEARCHED = 300
 
 def is_moment(cell: str) -> bool:
     """Whether the whole cell is plainly a date or a time, and not just a number or a word."""
-    if len(cell) > LONGEST_RANGE:
+    if len(cell) > LONGEST_RANGE or not any(map(str.isdecimal, text := cell.lower())):
         return False
-    return bool(_PLAIN.search(cell.lower())) and is_readable(cell)
+    # Few jobs name a month, and its pattern is slow to compile.
+    has_month = any(map(text.__contains__, MONTHS)) and _WITH_MONTH.search(text)
+    return bool(has_month or _PLAIN.search(text)) and is_readable(cell)
 
 
 def is_readable(cell: str) -> bool:

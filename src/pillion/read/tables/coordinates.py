@@ -41,6 +41,8 @@ def _has(table: Table, prefix: str, axes: list[str]) -> bool:
 
 def parse_point(text: str, is_lonlat: bool) -> list[float] | None:
     """The point `LAT,LON`, `X,Y`, `X,Y,Z` or `POINT (X Y)`, as a row of `Coordinates`."""
+    if not any(mark in text for mark in ",;("):  # a name, which spares compiling the patterns
+        return None
     if found := _WKT.fullmatch(text := tidy(text)):
         return [float(found[1]), float(found[2])]
     if not (found := _PAIR.fullmatch(text)) or (is_lonlat and (found[3] or "." not in text)):
