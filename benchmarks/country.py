@@ -26,6 +26,8 @@ from pillion.read.osm.profiles import ROADS
 
 BENDS, BLOCKS, STEP = 4, 5, 0.003
 """Nodes between two junctions, blocks in a way, and degrees between streets."""
+TOWN = 60
+"""Blocks across."""
 FIRST_PLAN = """
 import os, sys, pillion
 orders, osm, places = sys.argv[1:]
@@ -140,12 +142,8 @@ def fleet_job(extract, stops, scratch):
 
 def small_jobs(extract, side, scratch, rng):
     """Whole runs for one truck on the grid."""
-    for title, width, by_address in (
-        ("one truck, 10 stops in one town", 60, False),
-        ("10 stops across the map", side, False),
-        ("10 addresses, the first look-up", 60, True),
-        ("10 other addresses", 60, True),
-    ):
+
+    def job(width, *, by_address=False):
         spots = [[(side - width) // 2 + rng.randrange(width - 1) for _ in "xy"] for _ in range(10)]
         rows = [(f"Row{y} {x + 1}", 50 + y * STEP, 15 + (x + 0.5) * STEP) for x, y in spots]
         names = [name for name, *_ in rows]
@@ -153,7 +151,15 @@ def small_jobs(extract, side, scratch, rng):
         write_rows(scratch / "p.csv", "name,lat,lon", rows)
         places = [] if by_address else ["--places", scratch / "p.csv"]
         flags = "--osm", extract, *places, "--home", names[0], "--profile", "truck"
-        run(title, [PILLION, "solve", scratch / "o.csv", *flags])
+        return [PILLION, "solve", scratch / "o.csv", *flags]
+
+    run("first run, 10 stops in one town", town := job(TOWN))
+    run("the same again", town)
+    run("10 other stops in that town", job(TOWN))
+    run("10 stops across the map", across := job(side))
+    run("the same again", across)
+    run("10 addresses in the town, the first look-up", job(TOWN, by_address=True))
+    run("10 other addresses", job(TOWN, by_address=True))
 
 
 def main():
@@ -161,7 +167,7 @@ def main():
     parser.add_argument("file", nargs="?", type=Path)
     parser.add_argument("--nodes", type=int, default=1_000_000)
     parser.add_argument("--town", type=Path)
-    parser.add_argument("--small-jobs", action="store_true", help="also one truck, on the grid")
+    parser.add_argument("--small-jobs", action="store_true", help="one truck instead, on the grid")
     options = parser.parse_args()
     side = math.ceil(math.sqrt(options.nodes / (1 + 2 * BENDS)) / BLOCKS) * BLOCKS + 1
     with tempfile.TemporaryDirectory() as folder:
@@ -180,10 +186,11 @@ def main():
             return [(15 + width * rng.random(), 50 + width * rng.random()) for _ in range(2000)]
 
         print_header(f"{options.nodes:,} road nodes", "time", "processor time", "peak memory")
-        run("1,000 orders, first run", fleet_job(extract, stops(), scratch))
-        run("1,000 other orders", fleet_job(extract, stops(), scratch))
         if options.small_jobs:
             small_jobs(extract, side, scratch, rng)
+        else:
+            run("1,000 orders, first run", fleet_job(extract, stops(), scratch))
+            run("1,000 other orders", fleet_job(extract, stops(), scratch))
 
 
 if __name__ == "__main__":

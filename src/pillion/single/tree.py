@@ -6,6 +6,8 @@ Steiner tree (Atallah and Kosaraju; Frederickson and Guan). With one loop the sa
 number of trips round it, and those numbers are tried in turn.
 """
 
+from bisect import bisect_left
+
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
@@ -89,12 +91,12 @@ class _Tree:
         least, most = turns[against == NO_WAY], turns[along == NO_WAY]
         turns = np.unique(turns)
         turns = turns[(turns >= least.max(initial=-NO_WAY)) & (turns <= most.min(initial=NO_WAY))]
-        low, high = 0, len(turns) - 1
-        while low < high:
-            middle = (low + high) // 2
-            is_rising = self.cost(turns[middle]) <= self.cost(turns[middle + 1])
-            low, high = (low, middle) if is_rising else (middle + 1, high)
-        return int(turns[low]) if len(turns) else 0
+
+        def is_rising(at: int) -> bool:
+            return self.cost(turns[at]) <= self.cost(turns[at + 1])
+
+        best = bisect_left(range(len(turns) - 1), True, key=is_rising)
+        return int(turns[best]) if len(turns) else 0
 
     def solve(self, winding: int, state: RoundState) -> float:
         """Offer a round with this winding, if there is one; a bound on all of them."""

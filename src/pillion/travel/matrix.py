@@ -1,4 +1,4 @@
-"""Travel by a table of distances."""
+"""Travel by a table of distances, or by no ways at all."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from pillion.model.arrays import NO_WAY, Ints
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_TABLE_PLACES
-from pillion.model.scale import as_floats, to_ticks
+from pillion.model.scale import Scale, as_floats, to_ticks
 from pillion.model.travel import Travel, listed, number_places
 
 
@@ -62,6 +62,20 @@ class Matrix(Travel):
 
     def table(self, sources: Ints, targets: Ints) -> Ints:
         return self._table[np.ix_(sources, targets)]
+
+
+class Unconnected(Travel):
+    """Places with no ways between them, for timetables in which every trip has its own time."""
+
+    def __init__(self, places: list[Hashable], scale: Scale, unit: str) -> None:
+        self.places, self.positions = places, number_places(places)
+        self.scale, self.unit = scale, unit
+
+    def __repr__(self) -> str:
+        return f"<{len(self.places):,} places with no ways between them>"
+
+    def lengths(self, sources: Ints, targets: Ints) -> Ints:
+        return np.where(sources == targets, 0, NO_WAY)
 
 
 def _check_size(size: int) -> None:

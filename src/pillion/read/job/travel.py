@@ -30,11 +30,10 @@ from pillion.read.tables.reading import Reading, counted, listing
 from pillion.read.tables.roads import RoadList, read_roads
 from pillion.read.tables.table import Table
 from pillion.read.tables.vocabulary import MATRIX, PLACES, ROADS, TIMES, Kind
-from pillion.travel.matrix import Matrix
+from pillion.travel.matrix import Matrix, Unconnected
 from pillion.travel.points import PointSet
 from pillion.travel.roads import RoadNetwork
 from pillion.travel.times import at_speed
-from pillion.travel.unconnected import Unconnected
 
 
 class TravelReader:

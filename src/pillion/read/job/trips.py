@@ -22,7 +22,7 @@ from pillion.read.tables.reading import Reading, quoted
 from pillion.read.tables.table import Table
 from pillion.read.tables.times import parsed, single_spans
 from pillion.read.tables.vocabulary import PLACES
-from pillion.travel.unconnected import Unconnected
+from pillion.travel.matrix import Unconnected
 
 
 def read_arrivals(table: Table, pickup: Spans, has_lists: bool, reading: Reading) -> Spans:

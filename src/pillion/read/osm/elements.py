@@ -31,15 +31,12 @@ class Tags:
     """The tags of `size` elements. Keys and values are positions in the block's strings."""
 
     def __init__(
-        self, block: "PbfBlock", size: int, owners: Ints, keys: Ints, values: Ints
+        self, text: Callable[[int], str], size: int, owners: Ints, keys: Ints, values: Ints
     ) -> None:
         if len(keys) != len(values):
             raise ValueError("keys and values do not pair up")
-        self._block, self.size = block, size
+        self.text, self.size = text, size
         self.owners, self.keys, self.values = owners, keys, values
-
-    def text(self, position: int) -> str:
-        return self._block.text(position)
 
     def rows(self, is_wanted: Callable[[str], object]) -> Ints:
         """The tags whose keys are wanted."""
@@ -78,14 +75,9 @@ class Tags:
         np.add.at(sums, owners, marks)
         _, firsts, which = np.unique(sums[chosen], return_index=True, return_inverse=True)
         spans = np.searchsorted(owners, [chosen[firsts], chosen[firsts] + 1]).T.tolist()
-        names, text = self._keys, self.text
-        return [
-            {
-                names[k]: text(v)
-                for k, v in zip(keys[a:b].tolist(), values[a:b].tolist(), strict=True)
-            }
-            for a, b in spans
-        ], which
+        tags = np.column_stack([keys, values])
+        sets = [{self._keys[k]: self.text(v) for k, v in tags[a:b].tolist()} for a, b in spans]
+        return sets, which
 
     @cached_property
     def _keys(self) -> dict[int, str]:
@@ -202,7 +194,7 @@ class PbfBlock:
                 ends[at] = marks[at] == 0
                 at += 1 if ends[at] else 2
         pairs, owners = marks[~ends], np.cumsum(ends)[~ends]
-        tags = Tags(self, len(ids), owners[::2], pairs[::2], pairs[1::2])
+        tags = Tags(self.text, len(ids), owners[::2], pairs[::2], pairs[1::2])
         ids, lats, lons = (np.cumsum(signed(each)) for each in (ids, lats, lons))
         versions = varints(parts(lists.get(5, _NOTHING)).get(1, _NOTHING))[0]
         return Nodes(
@@ -213,7 +205,9 @@ class PbfBlock:
         (keys, sizes), (values, _) = elements.packed(2), elements.packed(3)
         owners = np.repeat(np.arange(elements.size), sizes)
         is_visible = elements.number(4, 6, default=1)[owners] != 0
-        return Tags(self, elements.size, owners[is_visible], keys[is_visible], values[is_visible])
+        return Tags(
+            self.text, elements.size, owners[is_visible], keys[is_visible], values[is_visible]
+        )
 
     def _points(self, lons: Ints, lats: Ints) -> Ints:
         if self._step != 100 or any(self._origin):
