@@ -20,7 +20,6 @@ from pillion.read.job.inputs import FilePath, Inputs, Source, files_of
 from pillion.read.job.job_workbook import fill_from_workbook
 from pillion.read.job.problem import read_problem
 from pillion.read.tables.opening import is_path
-from pillion.write.csv import save_places
 
 if TYPE_CHECKING:
     from pillion.day.state import Day
@@ -65,6 +64,8 @@ class Job(Inputs):
     @wording_errors()
     def save_places(self, path: FilePath) -> None:
         """Write the stops on an extract, with what each address became, as a CSV for `places`."""
+        from pillion.write.csv import save_places
+
         save_places(self.problem, os.fspath(path), self._files)
 
     @wording_errors()

@@ -4,7 +4,6 @@ import os
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, TextIO
 
-from pillion.model.dispatch import Fault
 from pillion.model.errors import InputError
 from pillion.model.messages import wording_errors
 from pillion.model.printable import printable
@@ -19,6 +18,8 @@ from pillion.write.words import LANGUAGES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from pillion.model.dispatch import Fault
 
 
 class Plan:
@@ -171,8 +172,8 @@ class Review(NamedTuple):
     """A given plan with its times and totals, and the rules that it breaks."""
 
     plan: Plan
-    faults: tuple[Fault, ...]
-    bygones: tuple[Fault, ...] = ()
+    faults: tuple["Fault", ...]
+    bygones: tuple["Fault", ...] = ()
     """Faults that were past mending at `now`. They leave the plan valid."""
 
     def verdict(self) -> str:

@@ -140,7 +140,7 @@ def _paired_totals(first: Result, second: Result) -> list[tuple[Total, Total]]:
 def _totals(plan: Result) -> Iterator[Total]:
     figures, count = Readable(plan), "{:,}".format
     # Two jobs may count lengths with different decimals, so they are compared as fractions.
-    per_unit = 10**plan.problem.travel.scale.decimals
+    per_unit = plan.problem.travel.scale.per_unit
 
     def length(value: Fraction) -> str:
         return figures.length(round(value * per_unit))

@@ -68,7 +68,7 @@ class Legs:
         if length == NO_WAY:
             yield "cannot be driven: there is no way"
         if slack := self._paths.slack(length):
-            saved = round(Fraction(leg["length"]) * 10**self._scale.decimals)
+            saved = round(Fraction(leg["length"]) * self._scale.per_unit)
             length = way = saved if abs(saved - length) <= slack else length
         if not self._equals(leg["length"], length):
             yield f"has length {leg['length']}, but the way is {self._scale.text(length)}"
@@ -98,7 +98,7 @@ class Legs:
 
     def _equals(self, number: int | Decimal, ticks: int) -> bool:
         exact = number if type(number) is int else Fraction(number)
-        return bool(exact * 10**self._scale.decimals == ticks)
+        return bool(exact * self._scale.per_unit == ticks)
 
 
 class _Paths:

@@ -47,7 +47,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def make_parser() -> argparse.ArgumentParser:
+def make_parser(arguments: list[str]) -> argparse.ArgumentParser:
+    """Only a command that the `arguments` name gets its many flags, which take time to add."""
     parser = _Parser(
         prog="pillion",
         description="Plans vehicles that carry one load at a time, with a proof or a proven gap.",
@@ -62,18 +63,20 @@ def make_parser() -> argparse.ArgumentParser:
     contest = command("contest", "print the exact length for each case of a contest file")
     contest.add_argument("file", nargs="?", default="-", help="default: standard input")
     solve = command("solve", "plan one vehicle's round, or a fleet's shifts", _COLUMNS)
-    _add_inputs(solve)
-    _add_search(solve)
-    _add_outputs(solve).add_argument(
-        "--save-places", action=_Once, metavar="FILE", help="with --osm: save what addresses became"
-    )
+    if "solve" in arguments:
+        _add_inputs(solve)
+        _add_search(solve)
+        purpose = "with --osm: save what addresses became"
+        _add_outputs(solve).add_argument(
+            "--save-places", action=_Once, metavar="FILE", help=purpose
+        )
     check = command("check", "replay a saved plan, or time and check a table of one")
-    check.add_argument(
-        "checked", metavar="plan", help="saved as JSON, or a table of vehicle and order"
-    )
-    _add_inputs(check)
-    check.add_argument("--quiet", action="store_true", help="say nothing if the plan passes")
-    _add_outputs(check)
+    if "check" in arguments:
+        purpose = "saved as JSON, or a table of vehicle and order"
+        check.add_argument("checked", metavar="plan", help=purpose)
+        _add_inputs(check)
+        check.add_argument("--quiet", action="store_true", help="say nothing if the plan passes")
+        _add_outputs(check)
     add = command("app", "plan in a browser, on this computer only").add_argument
     add("--port", type=_whole(0), default=0, metavar="N", help="default: any free one")
     add("--no-browser", action="store_true", help="only print the page's address")

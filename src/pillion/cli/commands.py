@@ -34,7 +34,7 @@ from pillion.write.headline import loads_missed
 
 
 def run_command(arguments: list[str], started: float) -> int:
-    parser = make_parser()
+    parser = make_parser(arguments)
     try:
         options = parser.parse_args(arguments)
     except SystemExit:  # after --help

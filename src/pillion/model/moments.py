@@ -18,8 +18,8 @@ def moment_text(seconds: int, day: date | None) -> str:
 
 def duration_text(seconds: int) -> str:
     """Exact, as in 7 h 20 min."""
-    parts = zip((seconds // 3600, seconds // 60 % 60, seconds % 60), ("h", "min", "s"), strict=True)
-    return " ".join(f"{number} {unit}" for number, unit in parts if number) or "0 s"
+    parts = (seconds // 3600, "h"), (seconds // 60 % 60, "min"), (seconds % 60, "s")
+    return " ".join([f"{number} {unit}" for number, unit in parts if number]) or "0 s"
 
 
 class ClockChange(NamedTuple):

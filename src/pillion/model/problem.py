@@ -2,16 +2,18 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pillion.model.arrays import NO_WAY, Ints, ints
-from pillion.model.dispatch import Dispatch
 from pillion.model.errors import InputError
 from pillion.model.fleet import COMPUTED, Fleet
 from pillion.model.limits import MAX_LOADS, MAX_ORDERS
 from pillion.model.travel import Measures, Travel, listed
+
+if TYPE_CHECKING:
+    from pillion.model.dispatch import Dispatch  # slow to load, and few jobs have one
 
 ANYWHERE = -1
 """Where an open round ends, or a vehicle without a home starts. Ways from and to it are free."""
@@ -95,7 +97,7 @@ class Problem:
     fleet: Fleet | None = None
     """A fleet needs a timed travel. `home` and `end` are those of its first vehicle."""
     basis: Basis = field(default_factory=Basis)
-    dispatch: Dispatch | None = None
+    dispatch: "Dispatch | None" = None
     """Where a plan is given, or single vehicles of a row are named."""
 
     def loaded_legs(self) -> Measures:

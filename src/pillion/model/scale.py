@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -23,18 +24,23 @@ class Scale:
 
     decimals: int = 0
 
+    @cached_property
+    def per_unit(self) -> int:
+        """The ticks in one unit."""
+        return int(10**self.decimals)
+
     def number(self, ticks: int) -> int | float:
         """An int where the input had whole numbers only, else the nearest float."""
-        return ticks / int(10**self.decimals) if self.decimals else ticks
+        return ticks / self.per_unit if self.decimals else ticks
 
     def ticks(self, number: float) -> int:
         """The inverse of `number`, exact for the length of any one leg."""
-        return round(number * int(10**self.decimals))
+        return round(number * self.per_unit)
 
     def text(self, ticks: int) -> str:
         """The exact value in plain digits, with no trailing zeros."""
-        whole, part = divmod(ticks, 10**self.decimals)
-        return f"{whole}.{part:0{self.decimals}}".rstrip("0") if part else str(whole)
+        whole, part = divmod(ticks, self.per_unit)
+        return f"{whole}.{str(part).zfill(self.decimals)}".rstrip("0") if part else str(whole)
 
 
 def as_floats(values: Sequence[Any], describe: Callable[[int], str]) -> Floats:

@@ -142,7 +142,7 @@ def overlap(spans: Iterable[tuple[int, int]], start: int, end: int) -> int:
 
 def shift_cost(problem: Problem, vehicle: Vehicle, ticks: int, driving: int, duration: int) -> Cost:
     """Of a shift with this length and these seconds, in the terms of what is minimised."""
-    fixed, length = Fraction(vehicle.cost), Fraction(ticks, 10**problem.travel.scale.decimals)
+    fixed, length = Fraction(vehicle.cost), Fraction(ticks, problem.travel.scale.per_unit)
     if problem.fleet and problem.fleet.minimizes_cost:
         return Cost(fixed, vehicle.per_length * length, vehicle.per_hour * Fraction(duration, 3600))
     return Cost(fixed, Fraction(driving) if problem.minimizes_time else length)

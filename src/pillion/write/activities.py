@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from math import inf
 from typing import NamedTuple
 
@@ -265,7 +265,7 @@ def itineraries(plan: Result, unroll_up_to: int) -> Iterator[Itinerary]:
 
 
 def steps_of(plan: Result, unroll_up_to: int) -> Iterator[Step]:
-    return (step for each in itineraries(plan, unroll_up_to) for step in each.walk())
+    return chain.from_iterable(each.walk() for each in itineraries(plan, unroll_up_to))
 
 
 def drawn_itineraries(plan: Result) -> tuple[list[Itinerary], bool]:

@@ -50,7 +50,7 @@ def save_places(problem: Problem, path: str, taken: Iterable[str]) -> None:
 
 def _chunks(rows: Iterator[list[Any]], delimiter: str) -> Iterator[str]:
     yield "\ufeff"  # without it, Excel takes the file for a code page
-    while batch := list(islice(rows, 10_000)):
+    while batch := list(islice(rows, 100)):
         buffer = io.StringIO()
         csv.writer(buffer, delimiter=delimiter).writerows(batch)
         yield buffer.getvalue()

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from statistics import median_low
 
@@ -51,7 +52,7 @@ class Readable(Exact):
         parts = plan.shifts if isinstance(plan, Schedule) else plan.route
         legs = list(islice((leg for part in parts for leg in part.legs), _SAMPLE))
         typical = median_low([leg.length for leg in legs if leg.length] or [1])
-        self.per_unit = int(10**self.scale.decimals)
+        self.per_unit = self.scale.per_unit
         """The ticks in one unit."""
         larger, factor = _LARGER.get(self.unit, ("", 0))
         if factor and typical >= factor / 2:
@@ -118,10 +119,8 @@ class Readable(Exact):
         return f"{name} {self._time_of_day(rest)}"
 
     def _time_of_day(self, seconds: int) -> str:
-        hours, minutes = divmod(seconds // 60, 60)
-        if self.shows_seconds:
-            return f"{hours:02}:{minutes:02}:{seconds % 60:02}"
-        return f"{hours:02}:{minutes:02}"
+        text = _hours_and_minutes(seconds // 60)
+        return f"{text}:{seconds % 60:02}" if self.shows_seconds else text
 
     def tick(self, seconds: int) -> str:
         """For a timeline's axis, where a midnight shows its day."""
@@ -161,8 +160,13 @@ class Readable(Exact):
     def _digits(self, ticks: int, decimals: int, up: bool) -> str:
         rounding = self.per_unit - 1 if up else self.per_unit // 2
         whole, part = divmod((ticks * 10**decimals + rounding) // self.per_unit, 10**decimals)
-        digits = f"{whole:,}.{part:0{decimals}}" if decimals else f"{whole:,}"
+        digits = f"{whole:,}.{str(part).zfill(decimals)}" if decimals else f"{whole:,}"
         return digits if self.words.language == "en" else digits.translate(self._marks)
+
+
+@lru_cache(DAY // 60)
+def _hours_and_minutes(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 def stamp(seconds: int, plan: Result) -> str:

@@ -2,6 +2,7 @@
 
 import os
 from importlib import import_module
+from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from pillion.model.problem import Problem
@@ -39,8 +40,9 @@ def write_plan(plan: Result, file: BinaryIO, options: Options) -> None:
     if isinstance(made, bytes):
         file.write(made)
         return
-    for chunk in [made] if isinstance(made, str) else made:
-        file.write(chunk.encode(options.terminal or "utf-8", "backslashreplace"))
+    chunks = iter([made] if isinstance(made, str) else made)
+    while batch := list(islice(chunks, 100)):  # a chunk may be a single line
+        file.write("".join(batch).encode(options.terminal or "utf-8", "backslashreplace"))
 
 
 def check_format(form: str, problem: Problem) -> None:

@@ -1,6 +1,7 @@
 """A driver's day as a list of stops and pauses, in words. Sheets and pages only lay it out."""
 
 from collections.abc import Hashable, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import quote
@@ -63,6 +64,8 @@ class StopWording:
         self.plan, self.figures = plan, Readable(plan, language)
         self.words, self._paths = self.figures.words, paths
         self._travel, self._basis = plan.problem.travel, plan.problem.basis
+        # A page asks for each several times.
+        self.destination, self._window = cache(self._destination), cache(self._find_window)
 
     def title(self, itinerary: Itinerary) -> str:
         if itinerary.totals:
@@ -89,7 +92,7 @@ class StopWording:
     def place_notes(self, place: Hashable) -> Notes:
         return self._basis.place_notes.get(self._travel.positions[place], ())
 
-    def destination(self, position: int) -> str:
+    def _destination(self, position: int) -> str:
         """For a navigator's URL: coordinates, else the address. A bare name could lead anywhere."""
         geography = self._travel.geography
         if geography and geography.is_lonlat and not np.isnan(geography.coordinates[position, 0]):
@@ -126,9 +129,10 @@ class StopWording:
 
     def windows(self, step: Step) -> tuple[Window | None, Window | None]:
         """Those that a leg's loading and its unloading begin in."""
-        if not step.order or not isinstance(self.plan, Schedule):
+        if step.unload_start is None:
             return None, None
-        return self._window(self.plan, step, False), self._window(self.plan, step, True)
+        loading = self._window(step.order, step.load_start, False)
+        return loading, self._window(step.order, step.unload_start, True)
 
     def window_text(self, window: Window | None) -> str:
         if window is None or window.spare is None:
@@ -208,9 +212,9 @@ class StopWording:
         where = self._where(pause) if pause.place is None else printable(pause.place)
         return Stop(pause.kind, task, start, end, where)
 
-    def _window(self, plan: Schedule, step: Step, unloading: bool) -> Window | None:
-        begins = (step.unload_start if unloading else step.load_start) or 0
-        opens, closes = span = plan.window(step.order or 0, begins, unloading=unloading)
+    def _find_window(self, order: int, begins: int, unloading: bool) -> Window | None:
+        assert isinstance(self.plan, Schedule)
+        opens, closes = span = self.plan.window(order, begins, unloading=unloading)
         first = self.figures.clock(opens, begins) if opens > -FOREVER else ""
         if closes >= FOREVER:
             return Window(self.words.opens.format(first), None, span) if first else None

@@ -1,8 +1,7 @@
 """Tables of plain values, and the small ones beside a plan: loads left, moves and costs."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pillion.model.printable import printable
 from pillion.model.route import Result
@@ -14,8 +13,7 @@ from pillion.write.figures import Readable, counted
 LOADS, PRICE = Column("Loads", "count"), Column("Price each", "money")
 
 
-@dataclass
-class PlainTable:
+class PlainTable(NamedTuple):
     columns: list[Column]
     rows: list[list[Any]]
     """Plain values; None is a blank."""

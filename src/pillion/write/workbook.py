@@ -170,7 +170,7 @@ def _driver(guide: StopWording, itinerary: Itinerary, book: Book, paths: bool) -
     if paths:
         add("via", lambda stop: stop.drive and guide.via(stop.drive))
     filled = iter(table.rows)
-    table.rows = [[stop.task] if stop.kind == "heading" else next(filled) for stop in every]
+    table.rows[:] = [[stop.task] if stop.kind == "heading" else next(filled) for stop in every]
     sheet = Sheet(book, itinerary.name if itinerary.totals else "Driver")
     sheet.title(guide.title(itinerary))
     for line in guide.outline(itinerary), notes_text(guide.driver_notes(itinerary)):

@@ -16,7 +16,7 @@ from pillion.read.tables.vocabulary import KINDS
 def test_a_row_is_a_typed_keyword_a_flag_and_a_field(name, row):
     keyword = inspect.signature(pillion.Job).parameters[name]
     assert keyword.annotation is not keyword.empty
-    assert getattr(make_parser().parse_args(["solve", "o.csv"]), name) is keyword.default
+    assert getattr(make_parser(["solve"]).parse_args(["solve", "o.csv"]), name) is keyword.default
     page = with_fields("<!-- fields --><!-- rare fields -->")
     assert page.count(f'name="{name}"') == (bool(row.label) and name not in RUNNING_DAY)
     assert worded(flag(name)) == name + ("=True" if row.takes is Takes.SWITCH else "=")

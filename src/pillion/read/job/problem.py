@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pillion.model.arrays import Ints
-from pillion.model.dispatch import Dispatch
 from pillion.model.errors import InputError
 from pillion.model.limits import MAX_FLEET_ORDERS
 from pillion.model.messages import warn
@@ -75,6 +74,7 @@ def read_problem(inputs: Inputs) -> Loaded:
         if whole := read_whole(data, source_name(path), inputs):
             problem, where = whole[0], partial(_where, whole[1], "", ())
             if inputs.plan is not None:
+                from pillion.model.dispatch import Dispatch
                 from pillion.read.plans.given import read_plan
 
                 dispatch = Dispatch(read_plan(inputs.plan, problem, reading))

@@ -1,8 +1,8 @@
 """The sheet under a plan, SIZE on its longer side: its places, its roads and their traffic."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
-from itertools import chain, pairwise
+from collections.abc import Hashable, Iterable
+from itertools import accumulate, chain, pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -88,6 +88,10 @@ class Canvas:
     def line(self, path: list[int]) -> Floats:
         return self._project(trace(self._geography, path))
 
+    def ways(self, paths: Iterable[list[int]]) -> list[Floats]:
+        """The `line` of each path."""
+        return self._project_all([trace(self._geography, path) for path in paths])
+
     def lines(self, arcs: Arcs) -> list[Floats]:
         """One for each arc, straight unless its road bends."""
         lines = list(np.stack([self.at(arcs.tails), self.at(arcs.heads)], axis=1))
@@ -114,7 +118,7 @@ class Canvas:
         box[:, 1] = np.degrees(np.arctan(np.sinh(np.radians(box[:, 1]))))
         streets, water, waterways = self._geography.backdrop(box, GROUND_POINTS)
         parts = {"water": water, "waterway": waterways, **streets}
-        return {kind: list(map(self._project, lines)) for kind, lines in parts.items()}
+        return {kind: self._project_all(lines) for kind, lines in parts.items()}
 
     def roads(self) -> Arcs:
         """The roads on or near the sheet, those that run both ways at one length only once."""
@@ -150,6 +154,11 @@ class Canvas:
                 if drawn := length_of(self.line(path)):
                     ratios.append(self.travel.scale.number(ticks) / drawn)
         return Ruler(median(ratios), True) if ratios else None
+
+    def _project_all(self, lines: list[Floats]) -> list[Floats]:
+        """In one go, which is many times quicker than line by line."""
+        points = self._project(np.concatenate([np.empty((0, 2)), *lines]))
+        return [points[a:b] for a, b in pairwise(accumulate(map(len, lines), initial=0))]
 
     def _project(self, coordinates: Floats) -> Floats:
         offsets = coordinates - self._anchor

@@ -75,7 +75,7 @@ def page_data(listing: PageContent, canvas: Canvas, bands: list[Band]) -> dict[s
 
     places, index = _places(listing, canvas, fineness)
     ground, ruler = canvas.ground(), canvas.ruler()
-    lines = thinned([canvas.line(path) for path in paths.values()], 1 / fineness, MOST_POINTS)
+    lines = thinned(canvas.ways(paths.values()), 1 / fineness, MOST_POINTS)
     in_bands = max(MOST_POINTS, sum(len(line) for band in bands for line in band.lines))
     return {
         "isFleet": plan.has_clock,

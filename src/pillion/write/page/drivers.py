@@ -1,9 +1,10 @@
 """The driver's sheet in HTML: a table on paper, and one small page for a phone."""
 
+import html
 import io
 import re
 import zipfile
-from html import escape
+from functools import lru_cache
 from importlib.resources import files
 
 from pillion.model.printable import printable
@@ -20,6 +21,8 @@ _PHONE_HEADER = re.compile(r"(?i)phone|\btel|mobil|handy|kom[oó]rk|\bcell|\bgsm
 _PHONE = re.compile(r"(?<![\w+])(\+?\(?\d(?:[ ()/-]{0,2}\d){6,14})(?!\w)")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 """File names that Windows keeps for its devices."""
+escape = lru_cache(10_000)(html.escape)
+"""A large page has the same few names and times over and over."""
 
 
 def phone_pages(plan: Result, options: Options) -> bytes:
@@ -65,30 +68,30 @@ def sheet_html(guide: StopWording, itinerary: Itinerary, paths: bool) -> str:
     words, stops = guide.words, list(guide.stops(itinerary))
     rows = [None if stop.kind == "heading" else _cells(guide, stop, paths) for stop in stops]
     used = [key for key in TITLES if any(row and row.get(key) for row in rows)]
-    html = [
+    parts = [
         f'<section class="driver" lang="{words.language}"><h2>{escape(guide.title(itinerary))}</h2>'
         f"<p>{escape(guide.outline(itinerary))}</p>{notes_html(guide.driver_notes(itinerary))}"
         f"<table><thead><tr>{''.join(f'<th>{words.title(key)}' for key in used)}<tbody>"
     ]
     for stop, row in zip(stops, rows, strict=True):
         if row is None:
-            html.append(f"<tr class=heading><td colspan={len(used)}>{escape(stop.task)}")
+            parts.append(f"<tr class=heading><td colspan={len(used)}>{escape(stop.task)}")
         elif stop.position is None:
             # A pause has nothing beyond its place, so that gets the rest of the row.
             wide = len(used) - used.index("place")
-            html.append(f"<tr class=s-{stop.kind}><td class=c-time>{row['time']}")
-            html.append(f"<td class=c-task>{row['task']}<td colspan={wide}>{row['place']}")
+            parts.append(f"<tr class=s-{stop.kind}><td class=c-time>{row['time']}")
+            parts.append(f"<td class=c-task>{row['task']}<td colspan={wide}>{row['place']}")
         else:
             cells = "".join(f"<td class=c-{key}>{row.get(key, '')}" for key in used)
-            html.append(f"<tr class=s-{stop.kind}>{cells}")
-    html.append("</table>")
+            parts.append(f"<tr class=s-{stop.kind}>{cells}")
+    parts.append("</table>")
     if itinerary.is_cut:
-        html.append(f"<p>{words.cut}</p>")
+        parts.append(f"<p>{words.cut}</p>")
     if guide.figures.manner:
-        html.append(f"<p class=aside>{words.straight}</p>")
+        parts.append(f"<p class=aside>{words.straight}</p>")
     if any(row and "class=go" in row["place"] for row in rows):
-        html.append(f'<p class="aside go">{words.cars_only}</p>')
-    return "".join(html) + "</section>"
+        parts.append(f'<p class="aside go">{words.cars_only}</p>')
+    return "".join(parts) + "</section>"
 
 
 def notes_html(notes: Notes) -> str:
@@ -137,9 +140,9 @@ def _cells(guide: StopWording, stop: Stop, paths: bool) -> dict[str, str]:
 
 
 def _place_html(guide: StopWording, name: str, position: int, is_linked: bool) -> str:
-    html = f"<b>{escape(name)}</b>"
+    cell = f"<b>{escape(name)}</b>"
     if address := guide.address(position):
-        html += f"<span>{escape(address)}</span>"
+        cell += f"<span>{escape(address)}</span>"
     if is_linked and (target := guide.destination(position)):
-        html += f'<a class=go href="{NAVIGATION}{target}">{guide.words.navigate}</a>'
-    return html
+        cell += f'<a class=go href="{NAVIGATION}{target}">{guide.words.navigate}</a>'
+    return cell

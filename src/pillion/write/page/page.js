@@ -6,6 +6,7 @@ function choose({ tour = null, leg = null, left = null }) {
   const anchor = (leg?.row ?? tour?.sheet)?.getBoundingClientRect();
   (choice.leg ?? choice.left)?.row.removeAttribute("aria-current");
   Object.assign(choice, { tour: data.isFleet ? leg?.tour ?? tour : null, leg, left });
+  if (choice.tour) unpackText(choice.tour.sheet);
   (leg ?? left)?.row.setAttribute("aria-current", "true");
   for (const each of data.isFleet ? tours : []) {
     each.sheet.classList.toggle("chosen", each === choice.tour);

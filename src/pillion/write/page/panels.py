@@ -1,7 +1,6 @@
 """The parts of the page that are words and tables. They read without the script, too."""
 
 from collections.abc import Iterator
-from html import escape
 from itertools import groupby
 
 from pillion.model.printable import printable
@@ -21,7 +20,7 @@ from pillion.write.headline import (
     verdict,
 )
 from pillion.write.page.data import MOST_LEFT, PageContent
-from pillion.write.page.drivers import notes_html
+from pillion.write.page.drivers import escape, notes_html
 from pillion.write.palette import colour_of
 from pillion.write.stops import StopWording, notes_text
 from pillion.write.tables import PlainTable, cost_table, left_groups, moves_table
@@ -170,7 +169,8 @@ def sheets(listing: PageContent) -> Iterator[str]:
                 f'<h2><button aria-expanded="false"><b>{_text(itinerary.name)}</b> '
                 f"<span>{escape(outline(itinerary, listing.figures))}</span></button></h2>"
             )
-        yield "<table>"
+        # Only the chosen vehicle's table shows, so the script unpacks it when it is wanted.
+        yield "<noscript><table>" if len(shown) > 1 else "<table>"
         # End tags that HTML lets go are left out, as they would be a fifth of a large page.
         if notes := guide.vehicle_notes(itinerary):
             yield f'<tbody class="remark"><tr><td>{notes_html(notes)}'
@@ -179,19 +179,18 @@ def sheets(listing: PageContent) -> Iterator[str]:
                 yield f'<tbody class="remark {row.kind}"><tr><td>{escape(row.text)}'
                 continue
             pairs = zip(classes, cells(row), strict=True)
-            html = "".join(f"<td class={name}>{escape(cell)}" for name, cell in pairs if cell)
-            html += "".join(f"<tr class=info><td>{line}" for line in _details(guide, row))
+            html = "".join([f"<td class={name}>{escape(cell)}" for name, cell in pairs if cell])
+            for line in _details(guide, row) if row.order else ():
+                html += f"<tr class=info><td>{line}"
             is_told = has_streets or len(guide.path(row)) <= MOST_PLACES_PASSED
             if is_told and (way := guide.via(row)):
                 html += f'<tr class="via"><td>via {escape(way)}'
             yield f'<tbody class="entry {row.kind}"><tr><td class=leg>{row.leg}{html}'
-        yield "</table></section>"
+        yield "</table></noscript></section>" if len(shown) > 1 else "</table></section>"
 
 
 def _details(guide: StopWording, step: Step) -> Iterator[str]:
     """A loaded leg's windows, its earlier vehicle and its notes."""
-    if not step.order:
-        return
     for task, window in zip(("Window", "Drop window"), guide.windows(step), strict=True):
         if window:
             look = " class=tight" if window.is_tight else ""

@@ -17,6 +17,14 @@ function unpack(moves) {
   return points;
 }
 
+// The drivers' sheets and a fleet's tables are most of a large page. They stay unparsed text until they are wanted.
+function unpackText(box) {
+  const packed = box.querySelector("noscript");
+  if (packed) packed.outerHTML = packed.textContent;
+  return box;
+}
+const rowsOf = (tour) => (tour.rows ??= unpackText(tour.sheet).querySelectorAll(".entry"));
+
 // A large plan has too many points to unpack before they are needed.
 const unpacked = [];
 const pointsOf = (way) => (unpacked[way] ??= unpack(data.ways[way]));
@@ -25,10 +33,10 @@ const places = data.places.map(([name, x, y, role]) => ({ name, point: [x, y], r
 const sheets = document.querySelectorAll(".sheet");
 const tours = data.tours.map((tour, at) => ({ ...tour, sheet: sheets[at] }));
 for (const tour of tours) {
-  const rows = tour.sheet.querySelectorAll(".entry");
   tour.legs = tour.legs.map(([number, way, from, to, order, lane], at) => ({
-    tour, number, way, lane, order, pauses: [], row: rows[at], from: places[from], to: places[to],
+    tour, number, way, lane, order, pauses: [], from: places[from], to: places[to],
     kind: order ? "loaded" : "empty", colour: tour.colours[order ? 0 : 1],
+    get row() { return rowsOf(tour)[at]; },
     get points() { return pointsOf(way); },
   }));
   for (const [, , at, text, share] of tour.bars) if (share !== undefined) tour.legs[at].pauses.push({ text, share });

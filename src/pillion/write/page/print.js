@@ -23,10 +23,8 @@ function sketch(parent, before, tour, height, hasGround) {
   parent.insertBefore(svg, before);
 }
 
-// The drivers' sheets are half of a large page, so they stay unparsed text until they are wanted.
 function unpackPapers() {
-  const packed = byId("papers").querySelector("noscript");
-  if (packed) byId("papers").innerHTML = packed.textContent;
+  unpackText(byId("papers"));
   tours.forEach((tour, at) => {
     tour.paper = byId("papers").children[at];
     tour.paper.classList.toggle("chosen", tour === choice.tour);

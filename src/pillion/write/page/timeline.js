@@ -108,7 +108,7 @@ function addTimeline(choose) {
   element("div", "track", axis);
   const watcher = new IntersectionObserver(
     (seen) => seen.forEach(({ isIntersecting, target }) => isIntersecting && fillLane(target.tour)),
-    { root: lanes, rootMargin: "200px" },
+    { root: lanes, rootMargin: "60px" },
   );
   for (const tour of timed) {
     tour.lane = Object.assign(element("div", "lane", lanes), { tour });
@@ -118,7 +118,6 @@ function addTimeline(choose) {
     tour.track = element("div", "track", tour.lane);
     watcher.observe(tour.lane);
   }
-  timed.slice(0, 20).forEach(fillLane);
   const widest = timed.reduce((most, tour) => Math.max(most, textWidth(tour.name, 12)), 0);
   lanes.style.setProperty("--label", data.isFleet ? `min(${Math.ceil(widest) + 24}px, 28vw, 200px)` : "14px");
   lanes.addEventListener("click", ({ target }) => {
@@ -133,6 +132,7 @@ function addTimeline(choose) {
   byId("wider").addEventListener("click", () => stretchTimeline(2));
   byId("narrower").addEventListener("click", () => stretchTimeline(0.5));
   stretchTimeline(1);
+  timed.slice(0, 20).forEach(fillLane); // only now, or each change above would style their bars anew
   new ResizeObserver(drawTicks).observe(lanes);
 }
 
