@@ -90,7 +90,7 @@ def read_coordinates(
         if re.search(mark, titles[axis].lower()[3:]):
             rows[:, axis] = -np.abs(rows[:, axis])
     missing = np.isnan(rows)
-    for at, axis in np.argwhere(missing & ~missing[:, :2].all(axis=1, keepdims=True)).tolist():
+    for at, axis in np.argwhere(missing & ~(missing[:, :1] & missing[:, 1:2])).tolist():
         if columns[axis][at].strip().casefold() in BLANKS:
             reading.fault(where(at), "the coordinate is missing")
     check_bounds(rows, is_lonlat, where, reading)
@@ -163,11 +163,13 @@ def _look_like_degrees(rows: Floats) -> bool:
 
 def warn_of_strays(lonlat: Floats, describe: Callable[[int], tuple[str, str]]) -> None:
     """Names the places at latitude 0, longitude 0, and those that fit the rest only if swapped."""
-    is_null = ~lonlat.any(axis=1)
-    if not (is_real := ~is_null & ~np.isnan(lonlat).any(axis=1)).any():
+    lon, lat = lonlat.T  # by column, which is far quicker than along rows of two
+    is_null = (lon == 0) & (lat == 0)
+    if not (is_real := ~is_null & ~np.isnan(lon + lat)).any():
         return
-    middle = np.median(lonlat[is_real], axis=0)
-    away, swapped = (np.abs(rows - middle).max(axis=1) for rows in (lonlat, lonlat[:, ::-1]))
+    mid_lon, mid_lat = np.median(lon[is_real]), np.median(lat[is_real])
+    away = np.maximum(np.abs(lon - mid_lon), np.abs(lat - mid_lat))
+    swapped = np.maximum(np.abs(lat - mid_lon), np.abs(lon - mid_lat))
     is_far = away > max(2, 4 * float(np.median(away[is_real])))
     is_swapped = is_real & (3 * swapped < away)
     for rows, cause in (
