@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
@@ -62,10 +62,10 @@ def supervise(work: Callable[[], None], clock: Clock, report: Callable[[], None]
             _abandoned.add(worker)
 
 
-def on_all_cores(work: Callable[[Part], Result], parts: Iterable[Part]) -> Iterator[Result]:
+def on_all_cores(work: Callable[[Part], Result], parts: Sequence[Part]) -> Iterator[Result]:
     """`map` on several threads. Parts that have not begun are dropped if the caller stops early."""
     with ThreadPoolExecutor(THREADS, "pillion") as pool:
-        yield from pool.map(work, parts)
+        yield from pool.map(work, parts) if len(parts) > 1 else map(work, parts)
 
 
 def start_python(module: str, *arguments: str, **pipes: Any) -> "subprocess.Popen[bytes] | None":

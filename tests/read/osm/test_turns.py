@@ -262,3 +262,22 @@ def test_a_round_is_the_best_of_all_orders_of_driving(tmp_path):
     )
     plan = pillion.solve(travel, [(str(a), str(b)) for a, b in orders], "0")
     assert (plan.length, plan.status) == (best / 100, "optimal")
+
+
+def test_no_room_for_a_thread_is_not_blamed_on_the_extract(cli, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    files = {
+        "m_osm": extract({1: (0, 0), 2: (1, 0)}, [((1, 2), "highway=primary")]),
+        "p_csv": "name,lat,lon\nA,0,0\nB,0,0.001",
+        "o_csv": "from,to\nA,B",
+    }
+    result = cli("solve o.csv --osm m.osm --places p.csv --home A", **files)
+    assert result.status == 0 and "222.4" in result.out
+    monkeypatch.setattr("pillion.read.osm.turns.PIECE", 1)
+    assert (
+        "memory ran out"
+        in cli("solve o.csv --osm m.osm --places p.csv --home A --profile bike").refusal()
+    )

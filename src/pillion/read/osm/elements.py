@@ -41,7 +41,7 @@ class Tags:
     def rows(self, is_wanted: Callable[[str], object]) -> Ints:
         """The tags whose keys are wanted."""
         wanted = [key for key, text in self._keys.items() if is_wanted(text)]
-        return np.flatnonzero(np.isin(self.keys, wanted))
+        return np.flatnonzero(np.isin(self.keys, wanted)) if wanted else ints([])
 
     def having(self, *keys: str) -> Mask:
         found = np.zeros(self.size, dtype=bool)

@@ -16,7 +16,7 @@ import numpy as np
 from pillion.engine.room import loading_native
 from pillion.engine.supervise import start_python
 from pillion.model.arrays import Ints
-from pillion.model.errors import InputError
+from pillion.model.errors import InputError, is_lack_of_memory
 from pillion.read.osm import convert
 from pillion.read.osm.elements import NODE, RELATION, WAY, Nodes, OsmWays, PbfBlock, Relations
 from pillion.read.osm.protobuf import fields, parts
@@ -144,6 +144,8 @@ def open_extract(path: str, title: str) -> Iterator[Extract]:
     except InputError:
         raise
     except (RuntimeError, ValueError, LookupError, OverflowError, zlib.error) as error:
+        if is_lack_of_memory(error):
+            raise
         cause = error if isinstance(error, RuntimeError | ValueError) else "a block is damaged"
         raise InputError(f"{path}: this is not a readable OpenStreetMap file ({cause})") from None
     finally:

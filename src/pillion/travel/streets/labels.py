@@ -150,7 +150,7 @@ def _label(labels: _Labels, at: int) -> tuple[Array, Ints]:
 
 
 def _in_blocks(work: Callable[[slice], None], count: int, size: int = LANES) -> None:
-    list(on_all_cores(work, (slice(at, at + size) for at in range(0, count, size))))
+    list(on_all_cores(work, [slice(at, at + size) for at in range(0, count, size)]))
 
 
 def _measures(weights: Ints, layers: int) -> Ints:
