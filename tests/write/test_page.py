@@ -232,3 +232,13 @@ def test_a_laptop_shows_every_lane_of_twenty_trucks_beside_a_tall_map(show):
     assert last["y"] + last["height"] <= 768 and page.locator("#map").bounding_box()["height"] > 500
     page.click("[data-view=map]")
     assert page.is_hidden("#timeline") and page.locator("#map").bounding_box()["width"] > 1000
+
+
+def test_a_vehicle_far_down_the_list_shows_its_legs_once_it_is_chosen(show):
+    truck, _ = fleet_day().shifts
+    page = show(fleet_day(shifts=(truck.but(repeat=80),)))
+    assert not page.locator(".sheet:last-child .entry").count()
+    page.click(".sheet:last-child h2")
+    assert page.locator(".sheet.chosen .to").all_inner_texts() == ["Pit", "Site", "Yard"]
+    page.keyboard.press("End")
+    assert page.inner_text("#current").startswith("Truck #80 · Leg 3: Site → Yard")

@@ -18,12 +18,14 @@ from pillion.read.tables.grid import Row, cell_at
 from pillion.read.tables.vocabulary import KINDS, Holds
 
 COLUMNS_SHOWN, MOST_ROWS_SHOWN = 80, 2000
+"""The page draws its tables anew after each edit, which must feel quick."""
 SHORT_TABLE = 10
 """So many rows are shown whole."""
 ROWS_SEARCHED = 100_000
 """In a file too large to edit, a fault further down is shown without its row."""
 PLACES_OFFERED = 500
 MOST_SHEETS = 12
+"""Of a new workbook: twice the kinds of table, since each one tried is read."""
 _ROWS_SAMPLED = 30
 _ADDRESS_PARTS = ("address", "street", "town", "postcode", "number", "region", "country")
 

@@ -13,6 +13,7 @@ from pillion.read.job.job_workbook import is_job_workbook
 MAX_BYTES = 2**30
 """For all of them together."""
 MAX_FILES = 50
+"""A job has at most eight; the others stay for Undo."""
 
 
 class TooLarge(InputError):

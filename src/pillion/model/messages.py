@@ -11,7 +11,7 @@ from pillion.model.errors import PillionError, PillionWarning
 _IS_COMMAND = ContextVar("is_command", default=False)
 _WORD = r"""(?:'[^']*'|"[^"]*"|[^\s,;()]+(?:,[^\s,;()]+)?)"""
 # What stands in quotes is the user's own text, and is passed over.
-_FLAG = re.compile(
+_FLAG = (
     rf"""(?<!\w)(?:'(?:\\.|[^'\\\n])*'|"[^"\n]*")(?!\w)"""
     rf"|(?<![^\s(])--(?P<table>column|sheet) (?P<key>[\w.]+)=(?P<choice>{_WORD})?"
     rf"|(?<![^\s(])--(?P<flag>[a-z]+(?:-[a-z]+)*)(?![\w-]|\.\w)(?: (?P<value>{_WORD}))?"
@@ -48,7 +48,7 @@ def wording_errors() -> Iterator[None]:
 
 
 def worded(message: str) -> str:
-    return message if _IS_COMMAND.get() else _FLAG.sub(_as_keyword, message)
+    return message if _IS_COMMAND.get() else re.sub(_FLAG, _as_keyword, message)
 
 
 def warn(message: str) -> None:

@@ -12,6 +12,7 @@ Rows = Sequence[Sequence[str | float]]
 MAX_COLUMNS, MAX_LETTERS = 16_384, 32_767
 """Excel's limits for a sheet and for a cell."""
 _ROWS_MEASURED, _WIDEST = 200, 40
+"""So many rows tell a column's width, in letters; one long text must not fill the window."""
 
 
 def job_workbook(job: SavedJob, tables: Mapping[str, Rows]) -> bytes:

@@ -11,6 +11,7 @@ from pillion.write.map.lines import along, length_of
 MANY = 80
 """With more legs than this, numbers go only where they hide next to nothing."""
 _SHARES = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.45, 0.55, 0.35, 0.65, 0.12, 0.88)
+"""Of the way along a line: where its label may go, the best first."""
 _AROUND = [np.array([np.cos(turn), np.sin(turn)]) for turn in np.arange(12) * np.pi / 6]
 
 

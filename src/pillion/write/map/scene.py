@@ -20,6 +20,7 @@ from pillion.write.map.lines import along, in_lanes, length_of
 from pillion.write.palette import colour_of, has_own_colours
 
 LONGEST_NAME = 28
+"""Letters: about a quarter of the sheet's width."""
 ARROW = 3.0
 """An arrowhead's reach, in line widths."""
 

@@ -15,6 +15,7 @@ from pillion.write.figures import Readable, shortened
 from pillion.write.palette import COLOURS, colour_of, has_own_colours, look_of
 
 MOST_NAMED = 40
+"""Rows. The names of more would overlap."""
 _THICKNESS = {"loaded": 0.76, "empty": 0.76, "handling": 0.5, "waiting": 0.16}
 _THICKNESS |= {"queue": 0.3, "break": 0.5, "rest": 0.3}
 _STEPS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, DAY)
