@@ -117,9 +117,18 @@ def _variety_lost(tours: Ints, mother: Ints, child: DirectedChild, changed: int)
 
 
 def _piece_at(cuts: Ints, position: int) -> int:
-    """The piece of the mother that holds a position."""
-    piece = int(np.searchsorted(cuts, position))
-    return piece if piece < len(cuts) else 0
+    """The piece of the mother that holds a position, by bisection.
+
+    With `np.searchsorted`, loading the kernel would import much of Numba, for a tenth of a second.
+    """
+    low, high = 0, len(cuts)
+    while low < high:
+        middle = (low + high) >> 1
+        if cuts[middle] < position:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < len(cuts) else 0
 
 
 @kernel
