@@ -30,7 +30,8 @@ FORCED_PAUSES = ("queue", "break", "rest")
 """Those that are always told, unlike a wait."""
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)  # quicker to make and to read than a named tuple
+class Step:
     """A leg in its place in an itinerary. The fields are named as the CSV's columns are."""
 
     vehicle: str
@@ -258,9 +259,9 @@ def itineraries(plan: Result, unroll_up_to: int) -> Iterator[Itinerary]:
             used[row.name] += times
             steps = list(_shift_steps(plan, shift, name, times))
             # Of an order's loads on one vehicle, the last are taken to be those that came to it.
-            for at in reversed(range(len(steps)) if moved else ()):
-                if before := moved.get((steps[at].order or 0, name)):
-                    steps[at] = steps[at]._replace(was_on=before.pop())
+            for step in reversed(steps) if moved else ():
+                if before := moved.get((step.order or 0, name)):
+                    step.was_on = before.pop()
             yield Itinerary(name, steps.__iter__, times, _totals(steps), shift, queues)
 
 

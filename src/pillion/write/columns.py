@@ -1,6 +1,7 @@
 """The columns in which steps are listed, for programs and for people, and their cells in words."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -31,7 +32,8 @@ class Column(NamedTuple):
 ENDS = Column("From"), Column("To")
 
 
-class Remark(NamedTuple):
+@dataclass
+class Remark:
     """A line between the legs."""
 
     kind: str

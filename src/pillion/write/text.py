@@ -5,7 +5,7 @@ from itertools import islice
 from operator import attrgetter
 
 from pillion.model.route import Result
-from pillion.write.activities import FEW_LEGS, itineraries
+from pillion.write.activities import FEW_LEGS, Step, itineraries
 from pillion.write.columns import Column, Remark, StepCells
 from pillion.write.figures import Exact, Readable, counted
 from pillion.write.formats import Options
@@ -48,17 +48,19 @@ def text_chunks(plan: Result, options: Options) -> Iterator[str]:
 
 def _legs(guide: StopWording, cells: StepCells, paths: bool, most: int | None) -> Iterator[str]:
     # A large plan drives the same legs over and over, so each is worded once.
-    alike = attrgetter("origin", "destination", "order", "depart", "arrive", "unload_end")
+    moments = ("depart", "arrive", "unload_end") if guide.plan.has_clock else ()
+    alike = attrgetter("origin", "destination", "order", *moments)
     known: dict[Hashable, int] = {}
     worded: list[list[str]] = []
     ways, listed, indent = [], [], len("Leg")
     for itinerary in itineraries(guide.plan, FEW_LEGS):
         rows: list[Remark | tuple[int, int]] = []
         for row in islice(cells.rows(itinerary), most):
-            if isinstance(row, Remark):
+            if not isinstance(row, Step):
                 rows.append(row)
                 continue
-            if (at := known.setdefault(alike(row), len(worded))) == len(worded):
+            if (at := known.get(key := alike(row))) is None:
+                at = known[key] = len(worded)
                 worded.append(cells(row))
                 ways.append(guide.via(row) if paths else "")
             rows.append((number := row.leg, at))
@@ -73,11 +75,11 @@ def _legs(guide: StopWording, cells: StepCells, paths: bool, most: int | None) -
     for at, (title, rows) in enumerate(listed):
         yield ("\n" if at else "") + (f"{title}\n" if title else "") + titles
         for entry in rows:
-            if isinstance(entry, Remark):
-                yield f"{entry.text}:\n" if entry.kind == "heading" else f"{margin}{entry.text}\n"
-            else:
+            if isinstance(entry, tuple):
                 number, wording = entry
                 yield str(number).rjust(indent) + lines[wording]
+            else:
+                yield f"{entry.text}:\n" if entry.kind == "heading" else f"{margin}{entry.text}\n"
 
 
 def _table(table: PlainTable, figures: Readable, brief: bool) -> Iterator[str]:
