@@ -63,7 +63,7 @@ def anneal(tours: Tours, bench: Workbench, rounds: int, heat: float, urge: int) 
             tail = _cheapest_place(tours, load, nodes[load].penalty if is_choosy else FAR, random)
             if tail >= 0:
                 nodes[load].next, nodes[tail].next = nodes[tail].next, load
-                refresh(tours, nodes[tail].route)
+                refresh(tours, tail, nodes[load].next)
                 waiting = enqueue(nodes, queue, enqueue(nodes, queue, waiting, tail), load)
                 change -= nodes[load].penalty
                 relief += nodes[load].missed
@@ -98,7 +98,7 @@ def settle(tours: Tours, is_kept: bool) -> None:
             while at != own + len(routes):
                 nodes[at].next = nodes[at].kept_next
                 at = nodes[at].next
-            refresh(tours, own)
+            refresh(tours, own, -1)
         routes[own].kept_cost, routes[own].is_touched = routes[own].cost, False
 
 
@@ -114,6 +114,7 @@ def _ruin(tours: Tours, bench: Workbench, seed: int) -> tuple[int, int]:
             for _ in range(draw(random, length)):
                 tail = nodes[tail].previous if tail != route else tail
             # Without the triangle inequality, a route can break by losing a load.
+            is_intact = True
             while True:
                 for _ in range(length):
                     load = nodes[tail].next
@@ -121,8 +122,10 @@ def _ruin(tours: Tours, bench: Workbench, seed: int) -> tuple[int, int]:
                         nodes[tail].next, nodes[load].route = nodes[load].next, -1
                         bench.loose[count] = load
                         count += 1
-                if refresh(tours, route):
+                after, before = (tail, nodes[tail].next) if is_intact else (route, -1)
+                if refresh(tours, after, before):
                     break
+                is_intact = False
                 if nodes[nodes[tail].next].order < 0:
                     tail = route
             waiting = enqueue(nodes, bench.queue, waiting, tail)
@@ -161,7 +164,6 @@ def _urgency(nodes: Rows, at: int, rule: int) -> int:
     return int(-load.busy if rule == 2 else -load.penalty)
 
 
-@kernel
 def _cheapest_place(tours: Tours, at: int, least: int, random: Ints) -> int:
     """The node after which a load adds least, and under `least`; -1 if there is none."""
     table, allowed = tours.instance.table, tours.instance.allowed
@@ -176,10 +178,13 @@ def _cheapest_place(tours: Tours, at: int, least: int, random: Ints) -> int:
             tail, head = nodes[before], nodes[after]
             if max(tail.time, load.opens) + load.busy > -head.tail_time:
                 continue  # too little room even with no driving, so spare the look-ups
-            state = rules.serve(tail, table[tail.row, load.column], load, route)
+            there, on = table[tail.row, load.column], table[load.row, head.column]
+            if route.per_distance * (there.distance + on.distance - head.leg) >= least:
+                continue  # the detour alone is too dear
+            state = rules.serve(tail, there, load, route)
             if not rules.is_feasible(state, route.longest):
                 continue
-            whole = rules.join(state, table[load.row, head.column], tail_of(head), route)
+            whole = rules.join(state, on, tail_of(head), route)
             added = whole.cost - route.cost
             if added < least and rules.is_feasible(whole, route.longest) and draw(random, BLINK):
                 cost = replayed_cost(tours, own, whole, before, at) if is_detailed else whole.cost

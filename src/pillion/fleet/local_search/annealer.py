@@ -77,7 +77,7 @@ class Annealer:
             routes["per_distance"], rates = routes.per_distance + 1, Rates(1, 0)
         self._tours = Tours(instance, nodes, routes, rates, np.zeros(len(nodes), np.int64))
         for at in range(size):
-            refresh(self._tours, at)
+            refresh(self._tours, at, -1)
         settle(self._tours, True)
         near, (loose, queue, unserved) = self._nearest(rng), np.zeros((3, len(nodes)), np.int64)
         random, chain = ints([int(rng.integers(2**62))]), rows(DEPTH, STEP)

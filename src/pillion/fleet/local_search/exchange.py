@@ -7,7 +7,7 @@ flow's duals.
 from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Rows
-from pillion.fleet.local_search.tours import Tours, refresh, tail_of
+from pillion.fleet.local_search.tours import Tours, head_of, refresh, tail_of
 from pillion.model.arrays import Ints
 
 STEP = "cut", "head", "gain", "tried", "route", "was"
@@ -67,7 +67,6 @@ def descend(tours: Tours, near: Ints, queue: Ints, waiting: int, chain: Rows) ->
                 chain[depth].gain, chain[depth].tried = gain, 0
 
 
-@kernel
 def enqueue(nodes: Rows, queue: Ints, waiting: int, node: int) -> int:
     if nodes[node].is_queued:
         return waiting
@@ -94,18 +93,17 @@ def _apply(tours: Tours, steps: Rows) -> bool:
         step.was, step.route, cut.next = cut.next, cut.route, step.head
     for step in steps:
         change -= routes[step.route].cost
-        is_legal = is_legal and refresh(tours, step.route)
+        is_legal = is_legal and refresh(tours, step.route, -1)
         change += routes[step.route].cost
     if is_legal and change < 0:
         return True
     for step in steps:
         nodes[step.cut].next = step.was
     for step in steps:
-        refresh(tours, step.route)
+        refresh(tours, step.route, -1)
     return False
 
 
-@kernel
 def _change(tours: Tours, steps: Rows) -> int:
     """What a chain adds to the cost; FAR if it breaks a route, or splits off a cycle."""
     table, allowed = tours.instance.table, tours.instance.allowed
@@ -116,8 +114,7 @@ def _change(tours: Tours, steps: Rows) -> int:
         own = nodes[at].route
         if _next_cut(nodes, steps, own) != start:
             continue
-        route, node = routes[own], nodes[at]
-        state = rules.ShiftState(node.time, node.latest, node.duration, node.cost)
+        route, state = routes[own], head_of(nodes[at])
         change -= route.cost
         while True:
             if step >= 0 and at == steps[step].cut:
@@ -144,7 +141,6 @@ def _change(tours: Tours, steps: Rows) -> int:
     return change if passed == len(steps) else FAR
 
 
-@kernel
 def _next_cut(nodes: Rows, steps: Rows, node: int) -> int:
     """The step whose cut comes first from a node on, in its route; -1 if there is none."""
     found, place = -1, FAR

@@ -14,6 +14,7 @@ NODE = (
     *("row", "column", "opens", "closes", "busy", "distance", "keeper"),  # its order's or vehicle's
     "order",  # -1 at a route's start and end
     *("next", "previous", "route", "place"),  # the route is -1 for a load that is left
+    "leg",  # the distance from the node before
     *ShiftState._fields,  # of the route up to and with this node
     *("tail_time", "tail_latest", "tail_duration", "tail_cost"),  # of the route from it on
     "penalty",  # for leaving it
@@ -37,6 +38,10 @@ class Tours(NamedTuple):
     """Room to list a route's orders."""
 
 
+def head_of(node: Any) -> ShiftState:
+    return ShiftState(node.time, node.latest, node.duration, node.cost)
+
+
 def tail_of(node: Any) -> ShiftState:
     return ShiftState(node.tail_time, node.tail_latest, node.tail_duration, node.tail_cost)
 
@@ -57,22 +62,28 @@ def replayed_cost(tours: Tours, at: int, whole: ShiftState, after: int, load: in
 
 
 @kernel
-def refresh(tours: Tours, at: int) -> bool:
-    """Brings a route up to date after a change of links, and tells whether it can be driven."""
-    table, nodes, routes = tours.instance.table, tours.nodes, tours.routes
-    route, last, end = routes[at], at, at + len(routes)
-    state, is_feasible = rules.start(route), True
-    store(nodes[at], state)
+def refresh(tours: Tours, after: int, before: int) -> bool:
+    """Brings a route up to date after a change of links, and tells whether it can be driven.
+
+    The change lies `after` one node and `before` another. A route's number and -1 mean all of it.
+    """
+    table, nodes, at = tours.instance.table, tours.nodes, tours.nodes[after].route
+    route, last, end = tours.routes[at], after, at + len(tours.routes)
+    store(nodes[at], rules.start(route))
+    state, is_feasible = head_of(nodes[after]), True
     while nodes[nodes[last].next].order >= 0:
         tail, head = nodes[last], nodes[nodes[last].next]
         head.previous, head.route, head.place = last, at, tail.place + 1
+        leg = table[tail.row, head.column]
+        head.leg = leg.distance
         if is_feasible:
-            state = rules.serve(state, table[tail.row, head.column], head, route)
+            state = rules.serve(state, leg, head, route)
             is_feasible = rules.is_feasible(state, route.longest)
             store(head, state)
         last = tail.next
     nodes[last].next, nodes[end].previous, nodes[end].place = end, last, nodes[last].place + 1
-    whole = rules.finish(state, table[nodes[last].row, route.column], route)
+    leg = table[nodes[last].row, route.column]
+    whole, nodes[end].leg = rules.finish(state, leg, route), leg.distance
     route.cost, route.is_touched = whole.cost if last != at else 0, True
     if last != at and not (is_feasible and rules.is_feasible(whole, route.longest)):
         return False
@@ -81,7 +92,8 @@ def refresh(tours: Tours, at: int) -> bool:
         if route.cost >= FAR:
             route.cost = whole.cost
             return False
-    state, node = rules.end(route), nodes[end]
+    node = nodes[end if before < 0 else before]
+    state = rules.end(route) if node.order < 0 else tail_of(node)
     while True:
         node.tail_time, node.tail_latest, node.tail_duration, node.tail_cost = state
         if node.previous == at:
