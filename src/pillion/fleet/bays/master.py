@@ -102,10 +102,8 @@ class GridMaster(RouteLP):
         self.columns = ColumnStore.empty(room, entries, len(self.needs), seed)
         own = np.where(sites.of == UNLIMITED, UNLIMITED, np.searchsorted(self._numbers, sites.of))
         self._sites, self._grid = sites._replace(of=own), grid
-        self._begins, self._labels = (
-            np.zeros((room, 2 * stops), np.int64),
-            GridLabels.of(sites, grid),
-        )
+        self._begins = np.zeros((room, 2 * stops), np.int64)
+        self._labels = GridLabels.of(sites, grid)
         self._timed = _TimedColumns(self._sites, grid, self.columns, self._begins)
 
     def estimates(self) -> Estimates:

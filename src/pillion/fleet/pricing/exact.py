@@ -39,6 +39,8 @@ class _Request(NamedTuple):
     graphs: AnyGraphs
     outing: Outing
     limit: int
+    nodes: list[Rows]
+    """Forwards and backwards."""
 
 
 def outings_of(instance: Instance) -> Iterator[Outing]:
@@ -70,7 +72,7 @@ class ExactPricer:
 
         None if no route at all is under the limit. The result lasts until the next call.
         """
-        asked = _Request(duals, graphs, outing, limit)
+        asked = self._request(duals, graphs, outing, limit)
         ahead = self._pass(asked, True, None)
         if self._buckets.endings.cost.min() >= limit:
             return None
@@ -107,23 +109,27 @@ class ExactPricer:
         self, duals: Duals, graphs: AnyGraphs, outing: Outing, limit: int
     ) -> Ints:
         """For each order and bucket, the least that a route under `limit` adds from there on."""
-        asked = _Request(duals, graphs, outing, limit)
+        asked = self._request(duals, graphs, outing, limit)
         behind = self._pass(asked, False, None)
         try:
             return self._pass(asked, True, behind)
         except TooManyLabels:
             return self._pass(asked, True, None)
 
+    def _request(self, duals: Duals, graphs: AnyGraphs, outing: Outing, limit: int) -> _Request:
+        nodes = [self.nodes(duals, outing, is_backwards) for is_backwards in (False, True)]
+        return _Request(duals, graphs, outing, limit, nodes)
+
     def _pass(self, asked: _Request, is_backwards: bool, ahead: Ints | None) -> Ints:
         """Completion bounds for the opposite direction."""
         labels = self._label(asked, is_backwards, ahead)
-        nodes = self.nodes(asked.duals, asked.outing, not is_backwards)
+        nodes = asked.nodes[not is_backwards]
         lower_completion_bounds(labels, nodes, True, bounds := no_completion_bounds(len(nodes)))
         return np.where(bounds < FAR, bounds + nodes.dual[:, None], 4 * FAR)
 
     def _label(self, asked: _Request, is_backwards: bool, ahead: Ints | None) -> Rows:
         """Without bounds `ahead`, labels remember nothing. Only forwards are all rules kept."""
-        duals, graphs, outing, limit = asked
+        duals, graphs, outing, limit, _ = asked
         terms = terms_of(self._instance, duals, outing, is_backwards, limit)
         if ahead is None or is_backwards:
             terms, driving = terms.relaxed(), NO_DRIVING
@@ -131,7 +137,7 @@ class ExactPricer:
             driving = driving_of(self._instance, outing, terms, is_relaxed=True)
         buckets, graph = self._buckets, graphs[is_backwards]
         buckets.bars[:] = 4 * FAR if ahead is None else limit - ahead
-        nodes, remembers = self.nodes(duals, outing, is_backwards), ahead is not None
+        nodes, remembers = asked.nodes[is_backwards], ahead is not None
         count = label_all(
             graph, nodes, terms, driving, self._memory, remembers, buckets, self._halt
         )

@@ -198,9 +198,14 @@ def _admit(run: _Labelling, at: int, bucket: int, is_plain: bool) -> bool:
             labels[before].next, before = other, other
         other = labels[other].next
     labels[before].next, first[node, bucket] = -1, at
-    for later in range(bucket, BUCKETS):
-        least[node, later] = min(least[node, later], new.cost)
-        if is_plain and later > bucket:
-            bars[node, later] = min(bars[node, later], new.cost)
+    _lower_from(least[node], bucket, new.cost)
+    if is_plain:
+        _lower_from(bars[node], bucket + 1, new.cost)
     push(heap, new.time, at)
     return True
+
+
+def _lower_from(costs: Ints, bucket: int, cost: int) -> None:
+    """Holds an order's buckets from this one on to `cost`. Their costs only ever fall with time."""
+    while bucket < BUCKETS and cost < costs[bucket]:
+        costs[bucket], bucket = cost, bucket + 1

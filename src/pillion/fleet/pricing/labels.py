@@ -233,9 +233,9 @@ def lower_completion_bounds(labels: Rows, nodes: Rows, is_opposite: bool, bounds
     last = bounds.shape[1] - 1
     for label in labels:
         time = -label.time if is_opposite else label.time
-        bucket = min(bucket_of(nodes[label.node], time), last)
-        while 0 <= bucket <= last and label.cost < bounds[label.node, bucket]:
-            bounds[label.node, bucket] = label.cost
+        own, bucket = bounds[label.node], min(bucket_of(nodes[label.node], time), last)
+        while 0 <= bucket <= last and label.cost < own[bucket]:
+            own[bucket] = label.cost
             bucket += -1 if is_opposite else 1
 
 
