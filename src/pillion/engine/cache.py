@@ -51,9 +51,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
             with suppress(Exception), open(path, "rb") as file:
                 digest, content = file.read(32), file.read()
                 if digest == self._digest(content):
-                    if (
-                        b"NRT_" in content
-                    ):  # few kernels use Numba's runtime, which is slow to start
+                    # Few kernels use Numba's runtime, which is slow to start.
+                    if b"NRT_" in content:
                         rtsys.initialize(context)
                     return _restored(context, *pickle.loads(content))
         context.refresh()

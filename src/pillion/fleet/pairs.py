@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pillion.engine.graphs import distinct
 from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Instance, Rates, Rows, rows, rows_of
@@ -82,8 +83,7 @@ def best_pairs(
     best = np.asarray(best)
     sides, own, places = np.nonzero(best["score"] < FAR)
     other = best["other"][sides, own, places]
-    keys = np.sort(np.where(sides, other << 32 | own, own << 32 | other))
-    keys = keys[np.diff(keys, prepend=-1) > 0]
+    keys = distinct(np.where(sides, other << 32 | own, own << 32 | other))
     least = np.full(len(left), FAR)
     least[alive] = best["score"][0, :, 0]
     return Pairs(alive[keys >> 32], alive[keys & 0xFFFFFFFF], least)

@@ -7,7 +7,8 @@ flow's duals.
 from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Rows
-from pillion.fleet.local_search.tours import Tours, head_of, refresh, tail_of
+from pillion.fleet.local_search.tours import Tours, refresh, tail_of
+from pillion.fleet.pricing.labels import state_of
 from pillion.model.arrays import Ints
 
 STEP = "cut", "head", "gain", "tried", "route", "was"
@@ -114,7 +115,7 @@ def _change(tours: Tours, steps: Rows) -> int:
         own = nodes[at].route
         if _next_cut(nodes, steps, own) != start:
             continue
-        route, state = routes[own], head_of(nodes[at])
+        route, state = routes[own], state_of(nodes[at])
         change -= route.cost
         while True:
             if step >= 0 and at == steps[step].cut:

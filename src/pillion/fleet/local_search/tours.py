@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Instance, Rates, Rows, VehicleType
-from pillion.fleet.pricing.labels import store
+from pillion.fleet.pricing.labels import state_of, store
 from pillion.fleet.replay import replayed
 from pillion.fleet.rules import ShiftState
 from pillion.model.arrays import Ints
@@ -38,10 +38,6 @@ class Tours(NamedTuple):
     """Room to list a route's orders."""
 
 
-def head_of(node: Any) -> ShiftState:
-    return ShiftState(node.time, node.latest, node.duration, node.cost)
-
-
 def tail_of(node: Any) -> ShiftState:
     return ShiftState(node.tail_time, node.tail_latest, node.tail_duration, node.tail_cost)
 
@@ -70,7 +66,7 @@ def refresh(tours: Tours, after: int, before: int) -> bool:
     table, nodes, at = tours.instance.table, tours.nodes, tours.nodes[after].route
     route, last, end = tours.routes[at], after, at + len(tours.routes)
     store(nodes[at], rules.start(route))
-    state, is_feasible = head_of(nodes[after]), True
+    state, is_feasible = state_of(nodes[after]), True
     while nodes[nodes[last].next].order >= 0:
         tail, head = nodes[last], nodes[nodes[last].next]
         head.previous, head.route, head.place = last, at, tail.place + 1

@@ -142,7 +142,7 @@ def _orders(problem: Problem, fleet: Fleet, loaded: Measures, unit: int) -> Rows
 def _vehicle_types(problem: Problem, fleet: Fleet) -> tuple[int, Rows]:
     """The unit in which every cost is whole, and a type for each row of vehicles."""
     travel, keepers = problem.travel, set(fleet.keepers.values()) if fleet.change_cost else set()
-    tick = Fraction(1, 1 if counts_seconds(problem) else 10**travel.scale.decimals)
+    tick = Fraction(1, 1 if counts_seconds(problem) else travel.scale.per_unit)
     rates = [
         (v.per_length * tick, v.per_hour / 3600) if fleet.minimizes_cost else (tick, Fraction(0))
         for v in fleet.vehicles

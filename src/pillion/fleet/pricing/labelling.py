@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pillion.engine.kernels import kernel, pop, push, scratch
+from pillion.engine.kernels import clear_heap, heap_size, kernel, new_heap, pop, push, scratch
 from pillion.fleet import pauses, rules
 from pillion.fleet.instance import DRIVER, FAR, Rows, rows
 from pillion.fleet.pauses import FRONT
@@ -25,6 +25,7 @@ from pillion.fleet.pricing.labels import (
     may_extend,
     next_drivers,
     next_label,
+    state_of,
     store,
 )
 from pillion.fleet.pricing.ng_routes import NgMemory, carried_over, own_bits
@@ -52,7 +53,7 @@ class Buckets(NamedTuple):
     @classmethod
     def of(cls, orders: int, labels: int, has_details: bool) -> "Buckets":
         bars, least, first = np.empty((3, orders, BUCKETS), np.int64)
-        heap = np.empty((labels + 2, 2), np.int64)
+        heap = new_heap(labels)
         drivers = np.zeros(labels if has_details else 0, DRIVER).view(Rows)
         return cls(rows(labels, LABEL), drivers, heap, bars, least, first, rows(orders, ENDING))
 
@@ -80,7 +81,8 @@ def label_all(
     labels, drivers, heap, bars, least, first, endings = buckets
     free, front = scratch(FRONT, DRIVER), scratch(FRONT, DRIVER)
     is_timeless = terms.longest >= FAR and not terms.per_wait and not len(driving.driver)
-    run, count, heap[0, 0] = _Labelling(buckets, nodes, terms, driving), 0, 0
+    run, count = _Labelling(buckets, nodes, terms, driving), 0
+    clear_heap(heap)
     for at in range(len(nodes)):
         endings[at].cost = terms.limit
         for bucket in range(BUCKETS):
@@ -95,11 +97,11 @@ def label_all(
         origin = at, -1, own_bits(memory, at) if remembers else 0
         count = _file(run, count, state, origin, front[:found], is_timeless)
 
-    while heap[0, 0]:
+    while heap_size(heap):
         _, parent = pop(heap)
         label = labels[parent]
         at, bits = label.node, label.memory
-        state = rules.ShiftState(label.time, label.latest, label.duration, label.cost)
+        state = state_of(label)
         earlier = bucket_of(nodes[at], state.time) - 1
         if bits == DOMINATED or _is_dominated(run, earlier, parent):
             continue

@@ -215,6 +215,10 @@ def bucket_of(node: Any, time: int) -> Any:
     return time - node.opens >> node.grain
 
 
+def state_of(record: Any) -> ShiftState:
+    return ShiftState(record.time, record.latest, record.duration, record.cost)
+
+
 def store(record: Any, state: Any) -> None:
     record.time, record.latest = state.time, state.latest
     record.duration, record.cost = state.duration, state.cost

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pillion.engine.graphs import distinct
 from pillion.engine.kernels import kernel
 from pillion.fleet import rules
 from pillion.fleet.instance import FAR, Instance, Rows, rows, rows_of
@@ -50,8 +51,8 @@ class LazyGraphs:
 
     def add(self, tails: Ints, heads: Ints) -> None:
         own = self.graphs.forwards
-        keys = np.sort(np.append(own.tails << 32 | own.arcs.head, tails << 32 | heads))
-        keys = keys[(np.diff(keys, prepend=-1) > 0) & (keys >> 32 != keys & 0xFFFFFFFF)]
+        keys = distinct(np.append(own.tails << 32 | own.arcs.head, tails << 32 | heads))
+        keys = keys[keys >> 32 != keys & 0xFFFFFFFF]
         self.graphs = graphs_of(self._instance, keys >> 32, keys & 0xFFFFFFFF)
 
     def widen(
